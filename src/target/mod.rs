@@ -1,0 +1,103 @@
+//! The hardware: interrupt bits, handlers, inline assembly and library functions (paper, §2.2.2).
+
+use crate::ir::{Asm, ExprId, Function, ObjectId, Platform, RegId, Writer};
+
+/// Some bits of the byte at an absolute address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bits {
+    pub address: u32,
+    pub mask: u8,
+}
+
+/// An I/O register whose value the analysis follows. All others read as unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Register {
+    /// The bits that hold what software last wrote. Hardware drives the rest.
+    pub stable: Bits,
+    /// Those of the stable bits that hardware may also clear.
+    pub self_clearing: u8,
+    pub reset: u8,
+}
+
+/// How the hardware starts a handler.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Vector {
+    /// As the device's header spells it, such as `TIMER0_OVF_vect`.
+    pub name: String,
+    /// It can run only while one of these bits is set. Empty if the interrupt flag alone decides.
+    pub enables: Vec<Bits>,
+    /// Its prologue turns interrupts on again.
+    pub interruptible: bool,
+}
+
+/// Memory that a library keeps to itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Hidden {
+    /// The block that this one call allocates, each time it runs.
+    Allocation,
+    /// State that several functions share, by a name for messages such as `the heap`.
+    State(&'static str),
+}
+
+/// A direct call of a function that the program does not define.
+pub struct LibraryCall<'a> {
+    /// The link name. A builtin keeps its `__builtin_` prefix.
+    pub name: &'a str,
+    pub arguments: &'a [ExprId],
+    pub result: Option<RegId>,
+    /// The bytes of the constant object that an argument plainly points to, as of a format string.
+    pub literal: &'a dyn Fn(usize) -> Option<Vec<u8>>,
+    /// Provides an object for the library's own memory.
+    pub hidden: &'a mut dyn FnMut(Hidden) -> ObjectId,
+}
+
+/// What the analysis needs to know of a processor.
+pub trait Target {
+    /// The widest access that one instruction makes, in bytes.
+    fn atomic_bytes(&self) -> u32;
+
+    /// The bit that lets handlers run at all. It is clear at reset and on entry to a handler.
+    fn interrupt_flag(&self) -> Bits;
+
+    /// The registers to follow, in order of address: the interrupt flag's, every enable bit's and
+    /// the general-purpose ones.
+    fn registers(&self) -> &[Register];
+
+    /// The absolute addresses below this are I/O registers, not RAM.
+    fn io_end(&self) -> u32;
+
+    /// The name of the register that an access of `bytes` at `address` reaches.
+    fn register_name(&self, address: u32, bytes: u32) -> Option<String>;
+
+    /// How the hardware starts `function`, if it does. `code` is the function that it is an alias
+    /// of, or else itself.
+    fn vector(&self, function: &Function, code: &Function) -> Option<Vector>;
+
+    /// When the start-up code runs a function that lies in `section`: lower comes first, and
+    /// constructors run at [`CONSTRUCTOR_STAGE`].
+    fn startup_stage(&self, section: &str) -> Option<u8>;
+
+    /// Whether an object in `section` keeps unknown contents over a reset.
+    fn is_uninitialized(&self, section: &str) -> bool;
+
+    /// Writes what `asm` does as plain instructions that assign every output. `symbol` gives the
+    /// address of an object or function that the template names.
+    fn expand_asm(
+        &self,
+        asm: &Asm,
+        symbol: &dyn Fn(&str) -> Option<crate::ir::Op>,
+        out: &mut Writer,
+    );
+
+    /// Writes what a library function does, and assigns its result. Returns false, having written
+    /// nothing, if it has no model.
+    fn expand_call(&self, call: LibraryCall, out: &mut Writer) -> bool;
+}
+
+/// See [`Target::startup_stage`].
+pub const CONSTRUCTOR_STAGE: u8 = 6;
+
+/// The model of the platform's processor, if there is one.
+pub fn select(_platform: &Platform) -> Option<Box<dyn Target>> {
+    None
+}
