@@ -3,6 +3,9 @@
 //! This crate is internal: its items are public only so that the project's own programs and tests
 //! can reach them, and any release may change them.
 
+pub mod driver;
+pub mod options;
+
 pub mod check;
 
 pub mod analysis;
