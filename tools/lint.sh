@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# Runs every formatter check and linter, and fails if any of them did. `make lint` installs them.
+set -euo pipefail
+shopt -s globstar nullglob
+cd "$(dirname "$0")/.."
+
+llvm_config=${LLVM_CONFIG:-llvm-config-19}
+target=${CARGO_TARGET_DIR:-target}
+python_linters=(mypy==2.5.0 ruff==0.17.8)
+failed=()
+
+step() {
+    local name=$1
+    shift
+    printf 'lint: %s\n' "$name"
+    "$@" || failed+=("$name")
+}
+
+# Needs the headers that cxx generates, so it runs after clippy. Each file takes a whole core and
+# about a gigabyte for Clang's headers, hence two at a time.
+tidy() {
+    printf '%s\0' cpp/**/*.cpp | xargs --null --no-run-if-empty --max-procs=2 -I '{}' \
+        clang-tidy-19 --quiet --warnings-as-errors='*' '{}' -- -std=c++17 -fno-rtti -I cpp \
+        -isystem "$target/cxxbridge" -isystem "$("$llvm_config" --includedir)"
+}
+
+lint_python() {
+    local venv=$target/lint-venv
+    if [[ ! -e $venv/${python_linters[*]} ]]; then
+        printf 'lint: installing %s into %s\n' "${python_linters[*]}" "$venv"
+        python3 -m venv --clear "$venv"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check "${python_linters[@]}"
+        touch "$venv/${python_linters[*]}"
+    fi
+    step 'ruff format' "$venv/bin/ruff" format --no-cache --line-length 100 --check "$@"
+    step ruff "$venv/bin/ruff" check --no-cache --line-length 100 "$@"
+    step mypy "$venv/bin/mypy" --strict --cache-dir "$target/mypy" "$@"
+}
+
+step rustfmt cargo fmt --all --check
+# The release profile shares its build scripts' dependencies with `make test`.
+step clippy cargo clippy --release --locked --all-targets -- -D warnings
+
+cpp=(cpp/**/*.{cpp,h})
+if ((${#cpp[@]})); then
+    step clang-format clang-format-19 --dry-run -Werror "${cpp[@]}"
+    step clang-tidy tidy
+fi
+
+step shellcheck shellcheck .ci/run tools/**/*.sh
+
+python=(tools/**/*.py)
+if ((${#python[@]})); then lint_python "${python[@]}"; fi
+
+if ((${#failed[@]})); then
+    printf 'lint: failed: %s\n' "${failed[@]}" >&2
+    exit 1
+fi
