@@ -1,6 +1,9 @@
 //! The hardware: interrupt bits, handlers, inline assembly and library functions (paper, §2.2.2).
 
-use crate::ir::{Asm, ExprId, Function, ObjectId, Platform, RegId, Writer};
+mod avr;
+mod libc;
+
+use crate::ir::{Asm, Body, ExprId, Function, ObjectId, Op, Platform, RegId, ScalarKind, Writer};
 
 /// Some bits of the byte at an absolute address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +40,8 @@ pub enum Hidden {
     Allocation,
     /// State that several functions share, by a name for messages such as `the heap`.
     State(&'static str),
+    /// A pointer that is kept between calls, null at reset, by a name for messages.
+    Pointer(&'static str),
 }
 
 /// A direct call of a function that the program does not define.
@@ -47,6 +52,8 @@ pub struct LibraryCall<'a> {
     pub result: Option<RegId>,
     /// The bytes of the constant object that an argument plainly points to, as of a format string.
     pub literal: &'a dyn Fn(usize) -> Option<Vec<u8>>,
+    /// The address of an object or function by its link name, such as `__iob`.
+    pub symbol: &'a dyn Fn(&str) -> Option<Op>,
     /// Provides an object for the library's own memory.
     pub hidden: &'a mut dyn FnMut(Hidden) -> ObjectId,
 }
@@ -82,12 +89,7 @@ pub trait Target {
 
     /// Writes what `asm` does as plain instructions that assign every output. `symbol` gives the
     /// address of an object or function that the template names.
-    fn expand_asm(
-        &self,
-        asm: &Asm,
-        symbol: &dyn Fn(&str) -> Option<crate::ir::Op>,
-        out: &mut Writer,
-    );
+    fn expand_asm(&self, asm: &Asm, symbol: &dyn Fn(&str) -> Option<Op>, out: &mut Writer);
 
     /// Writes what a library function does, and assigns its result. Returns false, having written
     /// nothing, if it has no model.
@@ -98,6 +100,21 @@ pub trait Target {
 pub const CONSTRUCTOR_STAGE: u8 = 6;
 
 /// The model of the platform's processor, if there is one.
-pub fn select(_platform: &Platform) -> Option<Box<dyn Target>> {
-    None
+pub fn select(platform: &Platform) -> Option<Box<dyn Target>> {
+    match platform.architecture.as_str() {
+        "avr" => Some(Box::new(avr::Avr::new(platform))),
+        _ => None,
+    }
+}
+
+/// The value of a constant, through any casts, extended as its type says.
+fn constant_of(body: &Body, expr: ExprId) -> Option<i64> {
+    let expr = body.exprs[expr];
+    let bits = match expr.op {
+        Op::Const(bits) => bits,
+        Op::Cast(operand) => constant_of(body, operand)? as u64 & expr.ty.mask(),
+        _ => return None,
+    };
+    let unused = if expr.ty.kind == ScalarKind::Signed { 64 - expr.ty.bits } else { 0 };
+    Some((bits as i64) << unused >> unused)
 }

@@ -1,0 +1,97 @@
+//! The 8-bit AVR with avr-libc. `docs/avr.md` says what is modelled.
+
+mod asm;
+mod device;
+mod library;
+
+use super::{Bits, LibraryCall, Register, Target, Vector, libc};
+use crate::ir::{Asm, Function, Op, Platform, Scalar, ScalarKind, Writer};
+use device::Device;
+
+const POINTER: Scalar = Scalar { bits: 16, kind: ScalarKind::Pointer };
+
+pub struct Avr {
+    device: Device,
+    /// 16 bits, or 8 under `-mint8`.
+    int: Scalar,
+}
+
+impl Avr {
+    pub fn new(platform: &Platform) -> Self {
+        let int = Scalar::signed(if platform.int_bits == 8 { 8 } else { 16 });
+        Self { device: Device::new(&platform.device), int }
+    }
+}
+
+impl Target for Avr {
+    fn atomic_bytes(&self) -> u32 {
+        1
+    }
+
+    fn interrupt_flag(&self) -> Bits {
+        self.device.interrupt_flag()
+    }
+
+    fn registers(&self) -> &[Register] {
+        &self.device.registers
+    }
+
+    fn io_end(&self) -> u32 {
+        self.device.io_end
+    }
+
+    fn register_name(&self, address: u32, bytes: u32) -> Option<String> {
+        self.device.register_name(address, bytes).map(str::to_owned)
+    }
+
+    fn vector(&self, function: &Function, code: &Function) -> Option<Vector> {
+        let symbol = &function.symbol;
+        let slot = symbol.link_name.strip_prefix("__vector_").filter(|slot| {
+            *slot == "default" || (!slot.is_empty() && slot.bytes().all(|c| c.is_ascii_digit()))
+        });
+        // The attribute on a misspelt name makes no handler, but assembly may still jump to it.
+        if slot.is_none() && !function.attributes.signal && !function.attributes.interrupt {
+            return None;
+        }
+        let known = slot.and_then(|number| self.device.vector(number));
+        let name = match known {
+            _ if !symbol.name.is_empty() && symbol.name != symbol.link_name => symbol.name.clone(),
+            Some((name, _)) => format!("{name}_vect"),
+            None if slot == Some("default") => "BADISR_vect".to_owned(),
+            None => symbol.link_name.clone(),
+        };
+        // The `sei` is part of the prologue, which a naked function lacks.
+        let enables_again = code.attributes.interrupt && !code.attributes.naked;
+        Some(Vector {
+            name,
+            enables: known.and_then(|(_, enable)| enable).into_iter().collect(),
+            interruptible: enables_again || self.device.has_levels,
+        })
+    }
+
+    fn startup_stage(&self, section: &str) -> Option<u8> {
+        match section.strip_prefix(".init")?.as_bytes() {
+            [digit @ b'0'..=b'9'] => Some(digit - b'0'),
+            _ => None,
+        }
+    }
+
+    fn is_uninitialized(&self, section: &str) -> bool {
+        section.starts_with(".noinit")
+    }
+
+    fn expand_asm(&self, asm: &Asm, symbol: &dyn Fn(&str) -> Option<Op>, out: &mut Writer) {
+        asm::expand(&self.device, asm, symbol, out);
+    }
+
+    fn expand_call(&self, call: LibraryCall, out: &mut Writer) -> bool {
+        let library = libc::Library {
+            pointer: POINTER,
+            int: self.int,
+            interrupt_flag: self.interrupt_flag(),
+            streams: library::STREAMS,
+            models: library::MODELS,
+        };
+        library.expand(call, out)
+    }
+}

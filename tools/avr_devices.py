@@ -1,0 +1,250 @@
+#!/usr/bin/env python3
+"""Prints the table of AVR devices, from avr-libc's headers as avr-gcc preprocesses them.
+
+    python3 tools/avr_devices.py > src/target/avr/devices.generated.txt
+
+The headers give registers, bits and vectors, but say neither which register holds a bit nor which
+bit enables a vector. The rules here supply both from Atmel's naming conventions. What no rule fits
+is left out, which the analysis treats cautiously. docs/avr.md describes the output.
+"""
+
+import hashlib
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+# Ports whose PINx is read-only: the designs that precede the ATmega48 and ATtiny13.
+NO_TOGGLE = re.compile(
+    r"at90[sc]\d+|attiny(11|12|15|22|26|28)"
+    r"|atmega(8a?|16a?|32a?|64a?|128a?|103|161|162|163|323|8515|8535)"
+)
+
+# A vector's name, the bits of which any one enables it, and the registers that may hold them, the
+# first that exists being taken. `{n}` is the unit's number; `{x}` is the rest of the match.
+RULES: list[tuple[str, str, str]] = [
+    (r"(?:EXT_)?INT(?P<n>\d)", "INT{n}", "EIMSK GICR GIMSK"),
+    (r"PCINT(?P<n>\d)", "PCIE{n}", "PCICR EIMSK GICR GIMSK"),
+    (r"PCINT|IO_PINS", "PCIE PCIE0 PCIE1", "PCICR GIMSK"),
+    (r"TIM(?:ER)?(?P<n>3)_OVF", "TOIE3", "TIMSK3 ETIMSK"),
+    (r"TIM(?:ER)?(?P<n>3)_CAPT", "ICIE3 TICIE3", "TIMSK3 ETIMSK"),
+    (r"TIM(?:ER)?(?P<n>3)_COMP(?P<x>[ABC])", "OCIE3{x}", "TIMSK3 ETIMSK"),
+    (r"TIMER1_COMPC", "OCIE1C", "TIMSK1 ETIMSK"),
+    (r"TIM(?:ER)?(?P<n>\d)_OVF\d?", "TOIE{n}", "TIMSK{n} TIMSK"),
+    (r"TIMER1_CAPT1", "TICIE", "TIMSK"),
+    (r"TIM(?:ER)?(?P<n>\d)_(?:CAPT|IC)", "ICIE{n} TICIE{n}", "TIMSK{n} TIMSK"),
+    (r"TIM(?:ER)?(?P<n>\d)_CO?MP_?(?P<x>[A-D])", "OCIE{n}{x}", "TIMSK{n} TIMSK"),
+    (r"TIM(?:ER)?(?P<n>\d)_COMP\d?", "OCIE{n} OCIE{n}A", "TIMSK{n} TIMSK"),
+    (r"TIMER(?P<n>\d)_FPF", "FPIE{n}", "TCCR{n}D"),
+    (r"FAULT_PROTECTION", "FPIE1", "TCCR1D"),
+    (r"US?ART0?_?(?P<x>RX|TX)C?", "{x}CIE0 {x}CIE", "UCSR0B UCSRB UCR"),
+    (r"US?ART0?_?U?DRE", "UDRIE0 UDRIE", "UCSR0B UCSRB UCR"),
+    (r"US?ART0?_(?:START|RXS)", "RXSIE0 RXSIE", "UCSR0D UCSRD"),
+    (r"US?ART(?P<n>\d)_(?P<x>RX|TX)C?", "{x}CIE{n} {x}CIE", "UCSR{n}B"),
+    (r"US?ART(?P<n>\d)_U?DRE", "UDRIE{n} UDRIE", "UCSR{n}B"),
+    (r"US?ART(?P<n>\d)_(?:START|RXS)", "RXSIE{n}", "UCSR{n}D"),
+    (r"SPI(?:_STC)?", "SPIE SPIE0", "SPCR SPCR0"),
+    (r"TWI", "TWIE", "TWCR"),
+    (r"TWI_SLAVE", "TWDIE TWASIE TWSIE", "TWSCRA"),
+    (r"USI_(?:START|STRT?)", "USISIE", "USICR"),
+    (r"USI_(?:OVERFLOW|OVF)", "USIOIE", "USICR"),
+    (r"ADC(?:_ADC|_READY)?", "ADIE", "ADCSRA ADCSR"),
+    (r"ANA(?:LOG)?_COMP", "ACIE", "ACSR ACSRA"),
+    (r"ANA_COMP(?P<n>\d)", "ACIE{n}", "ACSR{n}A"),
+    (r"(?:ANACOMP|ANALOG_COMP_)(?P<n>\d)", "AC{n}IE", "AC{n}CON"),
+    (r"EE(?:PROM)?_(?:RDY|READY)", "EERIE", "EECR"),
+    (r"SPM(?:_RDY|_READY)?", "SPMIE", "SPMCSR SPMCR"),
+    (r"WDT(?:_OVERFLOW)?|WATCHDOG", "WDIE WDTIE", "WDTCSR WDTCR"),
+    (r"LCD", "LCDIE", "LCDCRA"),
+    (r"VLM", "VLMIE", "VLMCSR"),
+    (r"LIN_(?:TC|STATUS)", "LENRXOK LENTXOK LENIDOK", "LINENIR"),
+    (r"LIN_ERR(?:OR)?", "LENERR", "LINENIR"),
+    (r"CANIT|CAN_INT", "ENIT", "CANGIE"),
+    (r"OVRIT|CAN_TOVF", "ENOVRT", "CANGIE"),
+]
+
+# Enable bits that may drop with no store in the program: the watchdog's when its vector runs, the
+# LIN and CAN controllers' on their software reset, and EERIE inside avr-libc's eeprom_write_byte.
+SELF_CLEARING = {"WDTCSR", "WDTCR", "LINENIR", "CANGIE", "EECR"}
+
+# Flags that clear on a written one, with the registers that may hold them.
+FLAGS: list[tuple[str, str]] = [
+    (r"(?:TOV|ICF|OCF)3[A-C]?", "TIFR3 ETIFR"),
+    (r"OCF1C", "TIFR1 ETIFR"),
+    (r"(?:TOV|ICF|OCF)(?P<n>\d)[A-D]?", "TIFR{n} TIFR"),
+    (r"INTF\d", "EIFR GIFR"),
+    (r"PCIF\d?", "PCIFR EIFR GIFR"),
+    (r"TXC0?", "UCSR0A UCSRA USR"),
+    (r"TXC(?P<n>\d)", "UCSR{n}A"),
+    (r"ADIF", "ADCSRA ADCSR"),
+    (r"ACI", "ACSR ACSRA"),
+    (r"TWINT", "TWCR"),
+    (r"USI[SO]IF|USIPF", "USISR"),
+    (r"WDT?IF", "WDTCSR WDTCR"),
+    (r"LCDIF", "LCDCRA"),
+]
+
+
+@dataclass
+class Header:
+    """What <avr/io.h> defines for one device. Addresses are in the data space."""
+
+    name: str
+    io_offset: int
+    ram_start: int
+    bytes: dict[str, int]
+    words: dict[str, int]
+    bits: dict[str, int]
+    vectors: dict[int, list[str]]
+
+    def first(self, registers: str) -> str | None:
+        return next((name for name in registers.split() if name in self.bytes), None)
+
+
+def preprocess(device: str, flag: str) -> str:
+    command = ["avr-gcc", f"-mmcu={device}", "-E", flag, "-include", "avr/io.h", "-xc", "/dev/null"]
+    return subprocess.run(command, check=True, capture_output=True, encoding="latin-1").stdout
+
+
+def number(text: str) -> int | None:
+    match = re.fullmatch(r"\(?(0[xX][0-9a-fA-F]+|0|[1-9]\d*)U?\)?", text)
+    return int(match[1], 0) if match else None
+
+
+def read_header(device: str) -> Header:
+    definitions = re.findall(r"^#define (\w+) +(.*?) *$", preprocess(device, "-dD"), re.MULTILINE)
+    macros: dict[str, str] = dict(definitions)
+    offset, ram_start = number(macros["__SFR_OFFSET"]), number(macros["RAMSTART"])
+    assert offset is not None and ram_start is not None, device
+    header = Header(device, offset, ram_start, {}, {}, {}, {})
+    for name, text in macros.items():
+        if match := re.fullmatch(r"_SFR_(IO|MEM)(8|16) ?\((0[xX]\w+)\)", text):
+            address = int(match[3], 16) + (offset if match[1] == "IO" else 0)
+            (header.bytes if match[2] == "8" else header.words)[name] = address
+        elif (match := re.fullmatch(r"_VECTOR\((\d+)\)", text)) and name.endswith("_vect"):
+            header.vectors.setdefault(int(match[1]), []).append(name.removesuffix("_vect"))
+        elif (bit := number(text)) is not None and bit < 8:
+            header.bits[name] = bit
+    return header
+
+
+def enable(header: Header, vector: str) -> tuple[str, int] | None:
+    """The register and mask that the first fitting rule gives."""
+    if vector == "PCINT0" and not any("PCINT1" in names for names in header.vectors.values()):
+        # A lone pin-change vector serves every group of pins.
+        vector = "PCINT"
+    if vector == "WDT" and "WDEWIE" in header.bits:
+        # The battery monitors have a second watchdog interrupt, with its bit in another register.
+        return None
+    for pattern, bits, registers in RULES:
+        if match := re.fullmatch(pattern, vector.upper()):
+            register = header.first(registers.format(**match.groupdict()))
+            names = bits.format(**match.groupdict()).split()
+            mask = sum({1 << header.bits[name] for name in names if name in header.bits})
+            return (register, mask) if register and mask else None
+    return None
+
+
+def masks(pairs: Iterable[tuple[int, int]]) -> list[str]:
+    merged: dict[int, int] = {}
+    for address, mask in pairs:
+        merged[address] = merged.get(address, 0) | mask
+    return [f"{address:x}/{mask:02x}" for address, mask in sorted(merged.items())]
+
+
+def names(registers: dict[str, int]) -> list[str]:
+    """One name for each address: the first defined, unless two registers share it."""
+    chosen: dict[int, str] = {}
+    for name, address in registers.items():
+        chosen.setdefault(address, name)
+    if "UCSRC" in registers and registers["UCSRC"] == registers.get("UBRRH"):
+        chosen[registers["UCSRC"]] = "UBRRH/UCSRC"
+    if "ADC" in registers:
+        chosen[registers["ADC"]] = "ADC"
+    return [f"{address:x}:{name}" for address, name in sorted(chosen.items())]
+
+
+def flags(header: Header) -> Iterator[tuple[int, int]]:
+    for name, bit in header.bits.items():
+        for pattern, registers in FLAGS:
+            if match := re.fullmatch(pattern, name):
+                if register := header.first(registers.format(**match.groupdict())):
+                    yield header.bytes[register], 1 << bit
+                break
+
+
+def timers(header: Header) -> Iterator[list[str]]:
+    """Each timer's counter, width and overflow vector, then the registers that share its TEMP."""
+    for n in range(6):
+        overflow = [
+            vector
+            for vector, spellings in header.vectors.items()
+            if any(re.fullmatch(rf"TIM(ER)?{n}_OVF\d?", name) for name in spellings)
+        ]
+        wide = f"TCNT{n}" in header.words
+        counter = header.words.get(f"TCNT{n}") or header.bytes.get(f"TCNT{n}")
+        counter = counter or header.bytes.get(f"TCNT{n}L")
+        if counter is None or not overflow:
+            continue
+        # Reads of a compare register bypass TEMP ("Accessing 16-bit Registers" in the data sheets).
+        shared = {
+            address: "w" if name.startswith("OCR") else "rw"
+            for name, address in header.words.items()
+            if wide and re.fullmatch(rf"(TCNT|ICR){n}|OCR{n}[A-C]?", name)
+        }
+        temp = [f"{address:x}:{uses}" for address, uses in sorted(shared.items())]
+        yield [f"{counter:x}", "2" if wide else "1", str(overflow[0]), *temp]
+
+
+def describe(header: Header) -> str:
+    vectors: list[str] = []
+    stable = [(address, 0xFF) for name, address in header.bytes.items() if name[:-1] == "GPIOR"]
+    clearing: list[tuple[int, int]] = []
+    for vector, spellings in sorted(header.vectors.items()):
+        entry = f"{vector}:{spellings[0]}"
+        found = {result for name in spellings if (result := enable(header, name))}
+        if len(found) == 1:
+            register, mask = found.pop()
+            bits = (header.bytes[register], mask)
+            entry += "=" + masks([bits])[0]
+            stable.append(bits)
+            if register in SELF_CLEARING:
+                clearing.append(bits)
+        vectors.append(entry)
+    pins = sorted({at for name, at in header.bytes.items() if re.fullmatch(r"PIN[A-L]", name)})
+    lines = [
+        ("io", [f"{header.io_offset:x}", f"{header.ram_start:x}"]),
+        ("vectors", vectors),
+        ("stable", masks(stable)),
+        ("self-clearing", masks(clearing)),
+        ("bytes", names(header.bytes)),
+        ("words", names(header.words)),
+        ("one-clears", masks(flags(header))),
+        ("toggles", [] if NO_TOGGLE.fullmatch(header.name) else [f"{at:x}" for at in pins]),
+        *(("timer", timer) for timer in timers(header)),
+    ]
+    return "".join(f"{key} {' '.join(items)}\n" for key, items in lines if items)
+
+
+def main() -> None:
+    found = re.search(r'"([^"]*avr/io\.h)"', preprocess("atmega8", "-dD"))
+    assert found, "avr-gcc does not find <avr/io.h>"
+    io = Path(found[1])
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(io.parent.glob("io*.h"))))
+    devices = re.findall(r"__AVR_(AT(?:mega|tiny|90)\w+?)__", io.read_text(encoding="latin-1"))
+    groups: dict[str, list[str]] = {}
+    for device in sorted({name.lower() for name in devices}):
+        groups.setdefault(describe(read_header(device)), []).append(device)
+    sys.stdout.write(
+        "# Generated by tools/avr_devices.py from the headers of avr-libc (modified BSD licence),\n"
+        "# which its authors and Atmel wrote. Do not edit. docs/avr.md describes the format.\n"
+        f"# headers {digest.hexdigest()[:16]}\n"
+    )
+    for description, members in groups.items():
+        sys.stdout.write(f"\ndevice {' '.join(members)}\n{description}")
+
+
+if __name__ == "__main__":
+    main()
