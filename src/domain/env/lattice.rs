@@ -1,0 +1,209 @@
+//! Order, join, meet and widening of states.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::{Env, Hints};
+use crate::domain::octagon::{Component, Groups, Vars};
+use crate::domain::{Lattice, Literal, Value, Var};
+
+/// The most variables in one working matrix, before it is split into components.
+const MAX_WORKING_VARIABLES: usize = 40;
+
+/// Where an unstable bound of `x - y` or `x + y` may stop: `<`, `<=`, and off by one.
+const RELATION_THRESHOLDS: [i64; 3] = [-1, 0, 1];
+
+/// Components without repeats.
+#[derive(Default)]
+pub(super) struct Components<'a>(SmallVec<[&'a Rc<Component>; 8]>);
+
+impl<'a> Components<'a> {
+    pub fn add(&mut self, component: Option<&'a Rc<Component>>) {
+        if let Some(component) = component
+            && let Err(i) = self.0.binary_search_by_key(&component.vars[0], |own| own.vars[0])
+        {
+            self.0.insert(i, component);
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &'a Rc<Component>> {
+        self.0.iter().copied()
+    }
+}
+
+impl Env {
+    /// True only if `other` covers `self`. A variable that is not in scope is below everything.
+    pub fn leq(&self, other: &Self) -> bool {
+        let obeys = |component: &Component| {
+            component.constraints().all(|(a, b, bound)| {
+                let (a, b) = (component.term(a), component.term(b));
+                self.upper_of_pair(a, b) <= bound || self.get(a.var).and(self.get(b.var)).is_none()
+            })
+        };
+        self.values.all_differences(&other.values, |_, own, theirs| {
+            own.is_none_or(|own| theirs.is_some_and(|theirs| own.leq(theirs)))
+        }) && self.components.all_differences(&other.components, |var, _, theirs| {
+            theirs.is_none_or(|theirs| theirs.vars[0] != var || obeys(theirs))
+        })
+    }
+
+    /// Covers both. A variable of one side alone keeps its value and loses its relations.
+    pub fn join(&self, other: &Self, hints: &dyn Hints) -> Self {
+        let (mut result, groups) = self.unite(other, hints, |_, a, b| a.join(b));
+        for vars in groups {
+            let mut matrix = self.matrix(&vars);
+            matrix.join(&other.matrix(&vars));
+            result.replace(&vars, &Component::split(&matrix, &named(&vars), true));
+        }
+        result
+    }
+
+    /// Covers both, and makes every ascending chain finite. The result is fit only for the left
+    /// of the next widening, the right of [`Self::leq`], and [`Self::closed`].
+    ///
+    /// Values are widened without regard to the left's relations, so they become stable by
+    /// themselves. From then on the bound of each pair can only rise, through the thresholds to
+    /// what the values imply. To close the result would break that.
+    pub fn widen(&self, next: &Self, hints: &dyn Hints, use_thresholds: bool) -> Self {
+        let (mut result, groups) = self.unite(next, hints, |var, a, b| {
+            let thresholds = if use_thresholds { hints.thresholds(var) } else { &[] };
+            a.widen_as(b, thresholds, hints.is_flags(var))
+        });
+        let thresholds: &[i64] = if use_thresholds { &RELATION_THRESHOLDS } else { &[] };
+        for vars in groups {
+            let mut matrix = self.matrix(&vars);
+            matrix.widen(&next.matrix(&vars), &result.range_matrix(&vars), thresholds);
+            result.replace(&vars, &Component::split(&matrix, &named(&vars), false));
+        }
+        result
+    }
+
+    /// The normal form of a widened state.
+    pub fn closed(&self) -> Option<Self> {
+        let mut result = self.clone();
+        for component in self.each_component().filter(|component| !component.closed) {
+            let mut block = result.gather([component.vars[0]]);
+            (block.matrix.close() && result.commit(block)).then_some(())?;
+        }
+        Some(result)
+    }
+
+    /// Covers the states of both. A variable of one side alone is kept.
+    pub fn meet(&self, other: &Self) -> Option<Self> {
+        let mut result = self.clone();
+        let feasible =
+            self.values.all_differences(&other.values, |var, _, theirs| {
+                theirs.is_none_or(|theirs| result.adopt(var, theirs))
+            }) && self.components.all_differences(&other.components, |var, _, theirs| {
+                theirs.is_none_or(|theirs| theirs.vars[0] != var || result.impose(theirs))
+            });
+        feasible.then_some(result)
+    }
+
+    /// Meets `var` with `value`, or brings it into scope.
+    pub(super) fn adopt(&mut self, var: Var, value: &Value) -> bool {
+        if self.get(var).is_some() {
+            return self.refine(var, value);
+        }
+        self.values.insert(var, value.clone());
+        true
+    }
+
+    /// Adds the relations of a component of another state, whose values have been adopted.
+    pub(super) fn impose(&mut self, component: &Rc<Component>) -> bool {
+        let vars = &component.vars;
+        if self.components.get(vars[0]) == Some(component) {
+            return true;
+        }
+        if component.closed && (0..vars.len()).all(|i| self.fits_alone(component, i)) {
+            self.replace(vars, std::slice::from_ref(component));
+            return true;
+        }
+        let news: SmallVec<[_; 8]> = component
+            .constraints()
+            .map(|(a, b, bound)| (component.term(a), component.term(b), bound))
+            .filter(|&(a, b, bound)| bound < self.upper_of_pair(a, b))
+            .collect();
+        let seeds = || news.iter().flat_map(|(a, b, _)| [a.var, b.var]);
+        if news.len() <= 1 || self.reach(seeds()).len() > MAX_WORKING_VARIABLES {
+            return news.iter().all(|&(a, b, bound)| self.relate(a, b, bound));
+        }
+        let mut block = self.gather(seeds());
+        for &(a, b, bound) in &news {
+            if let (Some(a), Some(b)) = (a.among(&block.vars), b.among(&block.vars)) {
+                block.matrix.record(a, b, bound);
+            }
+        }
+        block.matrix.close() && self.commit(block)
+    }
+
+    /// Whether a variable of `component` is unrelated here, and has the same range.
+    fn fits_alone(&self, component: &Component, index: usize) -> bool {
+        let (var, (lo, hi)) = (component.vars[index], self.range(component.vars[index]));
+        let doubled = Literal::both(index).map(|a| component.matrix.bound(a, a));
+        self.related(var).is_empty() && doubled == [Some(2 * hi), Some(-2 * lo)]
+    }
+
+    /// Merges the values and keeps the components that both have. Also returns the groups of
+    /// variables whose relations remain to be merged.
+    fn unite(
+        &self,
+        other: &Self,
+        hints: &dyn Hints,
+        merge: impl Fn(Var, &Value, &Value) -> Value,
+    ) -> (Self, Vec<Vars>) {
+        let mut result = self.clone();
+        let (mut left, mut right) = (Components::default(), Components::default());
+        let mut packed = SmallVec::<[(u32, Var); 16]>::new();
+        self.values.each_difference(&other.values, |var, own, theirs| match (own, theirs) {
+            (Some(own), Some(theirs)) => {
+                let value = merge(var, own, theirs);
+                if value.measure() != own.measure() || value.measure() != theirs.measure() {
+                    left.add(self.components.get(var));
+                    right.add(other.components.get(var));
+                    packed.extend(hints.pack(var).map(|pack| (pack, var)));
+                }
+                result.values.insert(var, value);
+            }
+            (None, Some(theirs)) => result.values.insert(var, theirs.clone()),
+            _ => {}
+        });
+        self.components.each_difference(&other.components, |_, own, theirs| {
+            left.add(own);
+            right.add(theirs);
+        });
+        for component in left.iter() {
+            result.replace(&component.vars, &[]);
+        }
+
+        // Links in order of precedence: if a group grows too large, packs yield to components.
+        let mut links = SmallVec::<[(Var, Var); 16]>::new();
+        for (components, opposite) in [(&left, other), (&right, self)] {
+            for component in components.iter() {
+                let mut common = component.vars.iter().filter(|&&var| opposite.get(var).is_some());
+                let first = common.next();
+                links.extend(common.filter_map(|&var| Some((*first?, var))));
+            }
+        }
+        packed.sort_unstable();
+        links.extend(packed.windows(2).filter(|w| w[0].0 == w[1].0).map(|w| (w[0].1, w[1].1)));
+        (result, connect(&links))
+    }
+}
+
+fn connect(links: &[(Var, Var)]) -> Vec<Vars> {
+    let mut vars: Vars = links.iter().flat_map(|&(a, b)| [a, b]).collect();
+    vars.sort_unstable();
+    vars.dedup();
+    let index = |var| vars.partition_point(|&own| own < var);
+    let mut groups = Groups::new(vars.len());
+    for &(a, b) in links {
+        groups.unite(index(a), index(b), MAX_WORKING_VARIABLES);
+    }
+    groups.finish().iter().map(|group| group.iter().map(|&i| vars[i]).collect()).collect()
+}
+
+fn named(vars: &[Var]) -> SmallVec<[Option<Var>; 16]> {
+    vars.iter().copied().map(Some).collect()
+}

@@ -1,0 +1,132 @@
+//! Abstract states: a value for each variable, and octagons over their measures.
+
+mod block;
+mod lattice;
+mod scope;
+mod transfer;
+
+use std::fmt;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::map::Map;
+use super::octagon::{Component, Term};
+use super::{Value, Var};
+
+/// What the analysis knows of variables in advance.
+pub trait Hints {
+    /// Where a widening may stop, sorted.
+    fn thresholds(&self, var: Var) -> &[i128];
+
+    /// Joins and widenings look for new relations only among differing variables of one pack.
+    fn pack(&self, var: Var) -> Option<u32>;
+
+    /// Whether the variable is a set of flags, as a control register is. A widening then keeps
+    /// every stable bit, at the price of up to one step for each bit.
+    fn is_flags(&self, _var: Var) -> bool {
+        false
+    }
+}
+
+/// A non-empty set of states. After an operation has returned false, its contents mean nothing.
+///
+/// Copies share their structure, and binary operations skip what is shared. The normal form has
+/// tightly closed components whose ranges are the measures of the values. Soundness never
+/// depends on it: a widening leaves it, and so may numbers beyond 60 bits or a slow reduction.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Env {
+    values: Map<Value>,
+    /// Each variable of a component maps to it, and has a value.
+    components: Map<Rc<Component>>,
+}
+
+impl Env {
+    /// `None` if the variable is not in scope.
+    #[inline]
+    pub fn get(&self, var: Var) -> Option<&Value> {
+        self.values.get(var)
+    }
+
+    /// In order of the variables.
+    pub fn iter(&self) -> impl Iterator<Item = (Var, &Value)> {
+        self.values.iter()
+    }
+
+    /// Gives the variable a value, and no relations.
+    pub fn set(&mut self, var: Var, value: Value) {
+        self.detach(&[var]);
+        self.values.insert(var, value);
+    }
+
+    /// The variables of `var`'s component, itself included, or none.
+    pub fn related(&self, var: Var) -> &[Var] {
+        self.components.get(var).map_or(&[], |component| &component.vars)
+    }
+
+    /// The variables of each component.
+    pub fn relations(&self) -> impl Iterator<Item = &[Var]> {
+        self.each_component().map(|component| &component.vars[..])
+    }
+
+    pub fn drop_relations(&mut self) {
+        self.components = Map::default();
+    }
+
+    /// The variables in scope here whose values are not those of `before`.
+    pub fn changed_from(&self, before: &Self) -> Vec<Var> {
+        let mut changed = Vec::new();
+        self.values.each_difference(&before.values, |var, now, _| changed.extend(now.map(|_| var)));
+        changed
+    }
+
+    fn each_component(&self) -> impl Iterator<Item = &Rc<Component>> {
+        self.components.iter().filter(|(var, own)| own.vars[0] == *var).map(|(_, own)| own)
+    }
+
+    /// Takes the sorted `vars` out of their components.
+    fn detach(&mut self, vars: &[Var]) {
+        for &var in vars {
+            if let Some(component) = self.components.get(var).cloned() {
+                self.project(&component, |var| vars.binary_search(&var).is_err());
+            }
+        }
+    }
+
+    /// Replaces a component by what it says of the variables to `keep`.
+    fn project(&mut self, component: &Component, keep: impl Fn(Var) -> bool) {
+        let names: SmallVec<[_; 16]> =
+            component.vars.iter().map(|&var| keep(var).then_some(var)).collect();
+        self.replace(
+            &component.vars,
+            &Component::split(&component.matrix, &names, component.closed),
+        );
+    }
+
+    /// Makes `parts` the only components of `vars`.
+    fn replace(&mut self, vars: &[Var], parts: &[Rc<Component>]) {
+        for &var in vars {
+            match parts.iter().find(|part| part.vars.contains(&var)) {
+                Some(part) => self.components.insert(var, part.clone()),
+                None => self.components.remove(var),
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Env {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut list = f.debug_set();
+        for (var, value) in self.iter() {
+            list.entry(&format_args!("v{}: {value:?}", var.0));
+        }
+        let show = |term: Term| format!("{}v{}", if term.negated { '-' } else { '+' }, term.var.0);
+        for component in self.each_component() {
+            for (a, b, bound) in component.constraints() {
+                let (a, b) = (show(component.term(a)), show(component.term(b)));
+                list.entry(&format_args!("{b} {a} <= {bound}"));
+            }
+        }
+        list.finish()
+    }
+}

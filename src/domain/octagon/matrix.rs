@@ -1,0 +1,232 @@
+//! The dense kernel: an octagon as a matrix, and its tight closure.
+//!
+//! See Miné, "The Octagon Abstract Domain"; Bagnara, Hill and Zaffanella, "An Improved Tight
+//! Closure Algorithm for Integer Octagonal Constraints"; and, for one new constraint, Chawdhary,
+//! Robbins and King, "Incrementally Closing Octagons".
+
+use std::ops::Neg;
+
+use smallvec::SmallVec;
+
+/// No bound. Finite bounds lie in `-NONE..NONE`, so the sum of two cannot overflow.
+const NONE: i64 = 1 << 61;
+
+/// A variable of a matrix, or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Literal(usize);
+
+impl Literal {
+    #[inline]
+    pub fn new(index: usize, negated: bool) -> Self {
+        Self(2 * index + usize::from(negated))
+    }
+
+    /// The variable and its negation.
+    #[inline]
+    pub fn both(index: usize) -> [Self; 2] {
+        [Self(2 * index), Self(2 * index + 1)]
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 / 2
+    }
+
+    #[inline]
+    pub fn is_negated(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+impl Neg for Literal {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// Upper bounds of `a + b` for all literals `a` and `b`. So it is symmetric, the diagonal bounds
+/// the doubled variables, and a path from `a` to `b` goes through `a - k` and `k + b`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Matrix {
+    /// Twice the number of variables.
+    side: usize,
+    cells: Vec<i64>,
+}
+
+/// Rounds a bound up to one that a cell can hold.
+#[inline]
+fn fit(bound: i128) -> i64 {
+    bound.clamp((-NONE).into(), NONE.into()) as i64
+}
+
+#[inline]
+fn sum(a: i64, b: i64) -> i64 {
+    if a.max(b) == NONE { NONE } else { (a + b).clamp(-NONE, NONE) }
+}
+
+/// The bound of a sum, from the even bounds of its doubled terms.
+#[inline]
+fn mean(a: i64, b: i64) -> i64 {
+    if a.max(b) == NONE { NONE } else { (a + b) >> 1 }
+}
+
+/// The inner loop of every closure: `row = min(row, step + via)`.
+#[inline]
+fn relax(row: &mut [i64], step: i64, via: &[i64]) {
+    if step < NONE {
+        for (cell, &rest) in row.iter_mut().zip(via) {
+            let path = if rest == NONE { NONE } else { (step + rest).max(-NONE) };
+            *cell = path.min(*cell);
+        }
+    }
+}
+
+type Row = SmallVec<[i64; 32]>;
+
+impl Matrix {
+    /// Unrelated variables with these ranges. It is closed.
+    pub fn from_ranges(ranges: impl Iterator<Item = (i128, i128)>) -> Self {
+        let doubled: Row = ranges.flat_map(|(lo, hi)| [fit(2 * hi), fit(-2 * lo)]).collect();
+        Self::from_fn(
+            doubled.len(),
+            |a, b| if a == b ^ 1 { 0 } else { mean(doubled[a], doubled[b]) },
+        )
+    }
+
+    fn from_fn(side: usize, cell: impl Fn(usize, usize) -> i64) -> Self {
+        let mut cells = Vec::with_capacity(side * side);
+        for a in 0..side {
+            cells.extend((0..side).map(|b| cell(a, b)));
+        }
+        Self { side, cells }
+    }
+
+    pub fn variables(&self) -> usize {
+        self.side / 2
+    }
+
+    #[inline]
+    fn at(&self, a: usize, b: usize) -> i64 {
+        self.cells[a * self.side + b]
+    }
+
+    fn row(&self, a: usize) -> Row {
+        Row::from_slice(&self.cells[a * self.side..][..self.side])
+    }
+
+    /// The upper bound of `a + b`.
+    #[inline]
+    pub fn bound(&self, a: Literal, b: Literal) -> Option<i128> {
+        let cell = self.at(a.0, b.0);
+        (cell < NONE).then_some(cell.into())
+    }
+
+    /// Whether `a + b <= bound` would be news.
+    #[inline]
+    pub fn improves(&self, a: Literal, b: Literal, bound: i128) -> bool {
+        fit(bound) < self.at(a.0, b.0)
+    }
+
+    /// Whether the bound of `a + b` says more than the ranges of the two do.
+    #[inline]
+    pub fn is_essential(&self, a: Literal, b: Literal) -> bool {
+        self.at(a.0, b.0) < mean(self.at(a.0, a.0), self.at(b.0, b.0))
+    }
+
+    /// Records `a + b <= bound`, without closing.
+    #[inline]
+    pub fn record(&mut self, a: Literal, b: Literal, bound: i128) {
+        for cell in [a.0 * self.side + b.0, b.0 * self.side + a.0] {
+            self.cells[cell] = self.cells[cell].min(fit(bound));
+        }
+    }
+
+    /// The tight closure, in cubic time. False if there is no integer solution.
+    #[must_use]
+    pub fn close(&mut self) -> bool {
+        for k in 0..self.side {
+            let via = self.row(k);
+            for row in self.cells.chunks_exact_mut(self.side) {
+                relax(row, row[k ^ 1], &via);
+            }
+        }
+        self.tighten()
+    }
+
+    /// Adds `a + b <= bound` to a closed matrix and closes it again, in quadratic time. False if
+    /// there is no integer solution.
+    #[must_use]
+    pub fn constrain(&mut self, a: Literal, b: Literal, bound: i128) -> bool {
+        if !self.improves(a, b, bound) {
+            return true;
+        }
+        let bound = fit(bound);
+        let (from_a, from_b) = (self.row((-a).0), self.row((-b).0));
+        // A shortest path takes the new edge at most once in each direction.
+        let twice_a = sum(sum(bound, from_b[(-b).0]), bound);
+        let twice_b = sum(sum(bound, from_a[(-a).0]), bound);
+        for (i, row) in self.cells.chunks_exact_mut(self.side).enumerate() {
+            relax(row, sum(from_a[i], bound).min(sum(from_b[i], twice_b)), &from_b);
+            relax(row, sum(from_b[i], bound).min(sum(from_a[i], twice_a)), &from_a);
+        }
+        self.tighten()
+    }
+
+    /// From shortest paths to the tight closure: rounds the ranges to integers, checks them, and
+    /// bounds each sum by them.
+    fn tighten(&mut self) -> bool {
+        let doubled: Row = (0..self.side).map(|a| self.at(a, a) & !1).collect();
+        if (0..self.side).any(|a| self.at(a, a ^ 1) < 0 || sum(doubled[a], doubled[a ^ 1]) < 0) {
+            return false;
+        }
+        for (row, &own) in self.cells.chunks_exact_mut(self.side.max(1)).zip(&doubled) {
+            for (cell, &other) in row.iter_mut().zip(&doubled) {
+                *cell = mean(own, other).min(*cell);
+            }
+        }
+        true
+    }
+
+    /// The matrix of the variables with these indices. Projection keeps closure.
+    pub fn project(&self, indices: &[usize]) -> Self {
+        let old = |a: usize| 2 * indices[a / 2] + a % 2;
+        Self::from_fn(2 * indices.len(), |a, b| self.at(old(a), old(b)))
+    }
+
+    /// With a last variable that is `source` plus a number in `lo..=hi`. That keeps closure.
+    pub fn with_copy(&self, source: Literal, lo: i128, hi: i128) -> Self {
+        let origin = |a: usize| match a.checked_sub(self.side) {
+            None => (a, 0),
+            Some(0) => (source.0, fit(hi)),
+            Some(_) => ((-source).0, fit(-lo)),
+        };
+        Self::from_fn(self.side + 2, |a, b| {
+            let ((x, dx), (y, dy)) = (origin(a), origin(b));
+            if a == b ^ 1 { 0 } else { sum(self.at(x, y), sum(dx, dy)) }
+        })
+    }
+
+    /// The greater of each two bounds. That keeps closure.
+    pub fn join(&mut self, other: &Self) {
+        for (cell, &theirs) in self.cells.iter_mut().zip(&other.cells) {
+            *cell = theirs.max(*cell);
+        }
+    }
+
+    /// Keeps each bound that `next` obeys, and raises the others to the first of the `thresholds`
+    /// that will do. The ranges become those of `ranges`, which must cover both. Not closed.
+    pub fn widen(&mut self, next: &Self, ranges: &Self, thresholds: &[i64]) {
+        for (i, cell) in self.cells.iter_mut().enumerate() {
+            let wanted = next.cells[i];
+            if i % (self.side + 1) == 0 {
+                *cell = NONE;
+            } else if wanted > *cell {
+                *cell = thresholds.iter().copied().find(|&t| t >= wanted).unwrap_or(NONE);
+            }
+            *cell = ranges.cells[i].min(*cell);
+        }
+    }
+}
