@@ -115,7 +115,8 @@ add_rust_linters() {
 
 case $goal in
     build) ;;
-    firmware | test) packages+=(avr-libc binutils-avr gcc-avr) ;;
+    firmware) packages+=(avr-libc binutils-avr gcc-avr) ;;
+    test) packages+=(avr-libc binutils-avr gcc-avr python3) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 python3-venv shellcheck) ;;
     *) fail "usage: $0 build|firmware|test|lint" ;;
 esac

@@ -2,6 +2,8 @@
 
 mod avr;
 mod libc;
+#[cfg(test)]
+mod tests;
 
 use crate::ir::{Asm, Body, ExprId, Function, ObjectId, Op, Platform, RegId, ScalarKind, Writer};
 
