@@ -54,6 +54,12 @@ impl Env {
     /// All that is known of `vars`.
     pub(super) fn matrix(&self, vars: &[Var]) -> Matrix {
         let mut matrix = self.range_matrix(vars);
+        if let Some(only) = vars.first().and_then(|&var| self.components.get(var))
+            && *only.vars == *vars
+        {
+            matrix.meet(&only.matrix);
+            return matrix;
+        }
         for (i, &var) in vars.iter().enumerate() {
             let Some(component) = self.components.get(var) else { continue };
             let Some(own) = component.index(var) else { continue };
@@ -135,21 +141,22 @@ impl Block {
     /// Equal numbers have the same bits and strides, whatever their types.
     fn share_between_equals(&mut self) -> Option<()> {
         for i in 0..self.vars.len() {
-            for j in 0..self.vars.len() {
+            for j in 0..i {
                 let (a, b) = (Literal::new(i, false), Literal::new(j, true));
-                if i != j
-                    && self.matrix.bound(a, b) == Some(0)
-                    && self.matrix.bound(-a, -b) == Some(0)
-                    && let (Some(own), Some(theirs)) =
-                        (self.values[i].plain(), self.values[j].plain())
-                    && own != theirs
-                {
-                    let common = own.equal_to(theirs)?;
-                    if common != *own {
-                        self.values[i] = self.values[i].only(common)?;
-                    }
+                if self.matrix.bound(a, b) == Some(0) && self.matrix.bound(-a, -b) == Some(0) {
+                    self.share(i, j)?;
+                    self.share(j, i)?;
                 }
             }
+        }
+        Some(())
+    }
+
+    fn share(&mut self, to: usize, from: usize) -> Option<()> {
+        if let (Some(own), Some(theirs)) = (self.values[to].plain(), self.values[from].plain())
+            && own != theirs
+        {
+            self.values[to] = self.values[to].only(own.equal_to(theirs)?)?;
         }
         Some(())
     }

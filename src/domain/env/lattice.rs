@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Env, Hints};
 use crate::domain::octagon::{Component, Groups, Vars};
-use crate::domain::{Lattice, Literal, Value, Var};
+use crate::domain::{Lattice, Value, Var};
 
 /// The most variables in one working matrix, before it is split into components.
 const MAX_WORKING_VARIABLES: usize = 40;
@@ -36,10 +36,9 @@ impl Env {
     /// True only if `other` covers `self`. A variable that is not in scope is below everything.
     pub fn leq(&self, other: &Self) -> bool {
         let obeys = |component: &Component| {
-            component.constraints().all(|(a, b, bound)| {
-                let (a, b) = (component.term(a), component.term(b));
-                self.upper_of_pair(a, b) <= bound || self.get(a.var).and(self.get(b.var)).is_none()
-            })
+            let own = self.matrix(&component.vars);
+            let in_scope = |a| self.get(component.term(a).var).is_some();
+            component.matrix.beyond(&own).all(|(a, b, _)| !in_scope(a) || !in_scope(b))
         };
         self.values.all_differences(&other.values, |_, own, theirs| {
             own.is_none_or(|own| theirs.is_some_and(|theirs| own.leq(theirs)))
@@ -96,7 +95,7 @@ impl Env {
             self.values.all_differences(&other.values, |var, _, theirs| {
                 theirs.is_none_or(|theirs| result.adopt(var, theirs))
             }) && self.components.all_differences(&other.components, |var, _, theirs| {
-                theirs.is_none_or(|theirs| theirs.vars[0] != var || result.impose(theirs))
+                theirs.is_none_or(|theirs| theirs.vars[0] != var || result.impose(theirs, other))
             });
         feasible.then_some(result)
     }
@@ -110,20 +109,21 @@ impl Env {
         true
     }
 
-    /// Adds the relations of a component of another state, whose values have been adopted.
-    pub(super) fn impose(&mut self, component: &Rc<Component>) -> bool {
+    /// Adds the relations of a component of `source`, whose values have been adopted.
+    pub(super) fn impose(&mut self, component: &Rc<Component>, source: &Self) -> bool {
         let vars = &component.vars;
         if self.components.get(vars[0]) == Some(component) {
             return true;
         }
-        if component.closed && (0..vars.len()).all(|i| self.fits_alone(component, i)) {
+        let vacant = |&var: &Var| self.related(var).is_empty() && self.get(var) == source.get(var);
+        if component.closed && vars.iter().all(vacant) {
             self.replace(vars, std::slice::from_ref(component));
             return true;
         }
         let news: SmallVec<[_; 8]> = component
-            .constraints()
+            .matrix
+            .beyond(&self.matrix(vars))
             .map(|(a, b, bound)| (component.term(a), component.term(b), bound))
-            .filter(|&(a, b, bound)| bound < self.upper_of_pair(a, b))
             .collect();
         let seeds = || news.iter().flat_map(|(a, b, _)| [a.var, b.var]);
         if news.len() <= 1 || self.reach(seeds()).len() > MAX_WORKING_VARIABLES {
@@ -136,13 +136,6 @@ impl Env {
             }
         }
         block.matrix.close() && self.commit(block)
-    }
-
-    /// Whether a variable of `component` is unrelated here, and has the same range.
-    fn fits_alone(&self, component: &Component, index: usize) -> bool {
-        let (var, (lo, hi)) = (component.vars[index], self.range(component.vars[index]));
-        let doubled = Literal::both(index).map(|a| component.matrix.bound(a, a));
-        self.related(var).is_empty() && doubled == [Some(2 * hi), Some(-2 * lo)]
     }
 
     /// Merges the values and keeps the components that both have. Also returns the groups of

@@ -95,6 +95,9 @@ impl Env {
 
     /// Replaces a component by what it says of the variables to `keep`.
     fn project(&mut self, component: &Component, keep: impl Fn(Var) -> bool) {
+        if component.vars.iter().filter(|&&var| keep(var)).count() < 2 {
+            return self.replace(&component.vars, &[]);
+        }
         let names: SmallVec<[_; 16]> =
             component.vars.iter().map(|&var| keep(var).then_some(var)).collect();
         self.replace(
@@ -122,7 +125,7 @@ impl fmt::Debug for Env {
         }
         let show = |term: Term| format!("{}v{}", if term.negated { '-' } else { '+' }, term.var.0);
         for component in self.each_component() {
-            for (a, b, bound) in component.constraints() {
+            for (a, b, bound) in component.matrix.beyond(&self.range_matrix(&component.vars)) {
                 let (a, b) = (show(component.term(a)), show(component.term(b)));
                 list.entry(&format_args!("{b} {a} <= {bound}"));
             }

@@ -116,6 +116,6 @@ impl Env {
         self.detach(&stale);
         entry.components.each_difference(&exit.components, |_, _, after| news.add(after));
         others.into_iter().all(|(var, value)| self.adopt(var, value))
-            && news.iter().all(|component| self.impose(component))
+            && news.iter().all(|component| self.impose(component, exit))
     }
 }

@@ -139,7 +139,7 @@ impl Env {
         if term.negated { -lo } else { hi }
     }
 
-    pub(super) fn upper_of_pair(&self, a: Term, b: Term) -> i128 {
+    fn upper_of_pair(&self, a: Term, b: Term) -> i128 {
         let implied = add(self.upper_of_term(a), self.upper_of_term(b));
         self.relation(a, b).map_or(implied, |bound| bound.min(implied))
     }

@@ -90,22 +90,13 @@ impl Matrix {
     /// Unrelated variables with these ranges. It is closed.
     pub fn from_ranges(ranges: impl Iterator<Item = (i128, i128)>) -> Self {
         let doubled: Row = ranges.flat_map(|(lo, hi)| [fit(2 * hi), fit(-2 * lo)]).collect();
-        Self::from_fn(
-            doubled.len(),
-            |a, b| if a == b ^ 1 { 0 } else { mean(doubled[a], doubled[b]) },
-        )
-    }
-
-    fn from_fn(side: usize, cell: impl Fn(usize, usize) -> i64) -> Self {
+        let side = doubled.len();
         let mut cells = Vec::with_capacity(side * side);
-        for a in 0..side {
-            cells.extend((0..side).map(|b| cell(a, b)));
+        for (a, &own) in doubled.iter().enumerate() {
+            cells.extend(doubled.iter().map(|&other| mean(own, other)));
+            cells[a * side + (a ^ 1)] = 0;
         }
         Self { side, cells }
-    }
-
-    pub fn variables(&self) -> usize {
-        self.side / 2
     }
 
     #[inline]
@@ -134,6 +125,21 @@ impl Matrix {
     #[inline]
     pub fn is_essential(&self, a: Literal, b: Literal) -> bool {
         self.at(a.0, b.0) < mean(self.at(a.0, a.0), self.at(b.0, b.0))
+    }
+
+    /// Each `a + b <= bound`, between two variables, that is essential here and not in `other`.
+    pub fn beyond(&self, other: &Self) -> impl Iterator<Item = (Literal, Literal, i128)> {
+        let (mut a, mut b) = (2, 0);
+        std::iter::from_fn(move || {
+            while a < self.side {
+                let (x, y, bound) = (Literal(a), Literal(b), self.at(a, b));
+                (a, b) = if b + 1 == a & !1 { (a + 1, 0) } else { (a, b + 1) };
+                if bound < other.at(x.0, y.0) && self.is_essential(x, y) {
+                    return Some((x, y, bound.into()));
+                }
+            }
+            None
+        })
     }
 
     /// Records `a + b <= bound`, without closing.
@@ -192,21 +198,37 @@ impl Matrix {
 
     /// The matrix of the variables with these indices. Projection keeps closure.
     pub fn project(&self, indices: &[usize]) -> Self {
-        let old = |a: usize| 2 * indices[a / 2] + a % 2;
-        Self::from_fn(2 * indices.len(), |a, b| self.at(old(a), old(b)))
+        let mut cells = Vec::with_capacity(4 * indices.len() * indices.len());
+        for a in indices.iter().flat_map(|i| [2 * i, 2 * i + 1]) {
+            for &j in indices {
+                cells.extend_from_slice(&self.cells[a * self.side + 2 * j..][..2]);
+            }
+        }
+        Self { side: 2 * indices.len(), cells }
     }
 
     /// With a last variable that is `source` plus a number in `lo..=hi`. That keeps closure.
     pub fn with_copy(&self, source: Literal, lo: i128, hi: i128) -> Self {
-        let origin = |a: usize| match a.checked_sub(self.side) {
-            None => (a, 0),
-            Some(0) => (source.0, fit(hi)),
-            Some(_) => ((-source).0, fit(-lo)),
-        };
-        Self::from_fn(self.side + 2, |a, b| {
-            let ((x, dx), (y, dy)) = (origin(a), origin(b));
-            if a == b ^ 1 { 0 } else { sum(self.at(x, y), sum(dx, dy)) }
-        })
+        let (up, down, side) = (fit(hi), fit(-lo), self.side + 2);
+        let (plus, minus) = (source.0, (-source).0);
+        let mut cells = Vec::with_capacity(side * side);
+        for row in self.cells.chunks_exact(self.side) {
+            cells.extend_from_slice(row);
+            cells.extend_from_slice(&[sum(row[plus], up), sum(row[minus], down)]);
+        }
+        let doubled = |a: usize, step: i64| sum(self.at(a, a), sum(step, step));
+        cells.extend(self.row(plus).iter().map(|&cell| sum(cell, up)));
+        cells.extend_from_slice(&[doubled(plus, up), 0]);
+        cells.extend(self.row(minus).iter().map(|&cell| sum(cell, down)));
+        cells.extend_from_slice(&[0, doubled(minus, down)]);
+        Self { side, cells }
+    }
+
+    /// The lesser of each two bounds. Not closed.
+    pub fn meet(&mut self, other: &Self) {
+        for (cell, &theirs) in self.cells.iter_mut().zip(&other.cells) {
+            *cell = theirs.min(*cell);
+        }
     }
 
     /// The greater of each two bounds. That keeps closure.

@@ -44,15 +44,6 @@ impl Component {
         self.vars.iter().position(|&own| own == var)
     }
 
-    /// Each `a + b <= bound` between two variables that their ranges do not imply.
-    pub fn constraints(&self) -> impl Iterator<Item = (Literal, Literal, i128)> {
-        let literals = |count: usize| (0..count).flat_map(Literal::both);
-        literals(self.vars.len())
-            .flat_map(move |a| literals(a.index()).map(move |b| (a, b)))
-            .filter(|&(a, b)| self.matrix.is_essential(a, b))
-            .filter_map(|(a, b)| Some((a, b, self.matrix.bound(a, b)?)))
-    }
-
     pub fn term(&self, literal: Literal) -> Term {
         Term { var: self.vars[literal.index()], negated: literal.is_negated() }
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Literal, Matrix};
 use crate::domain::Var;
@@ -73,6 +73,14 @@ pub(super) fn partition(matrix: &Matrix, names: &[Option<Var>]) -> SmallVec<[Ind
                 .any(|&a| Literal::both(j).iter().any(|&b| matrix.is_essential(a, b)))
     };
     let edges = || (0..names.len()).flat_map(|i| (0..i).map(move |j| (i, j))).filter(related);
+    // Often the last variable is related to all the others.
+    let named: Indices = (0..names.len()).filter(|&i| names[i].is_some()).collect();
+    if let [others @ .., last] = &named[..]
+        && (2..=MAX_VARIABLES).contains(&named.len())
+        && others.iter().all(|&j| related(&(*last, j)))
+    {
+        return smallvec![named];
+    }
     let mut groups = Groups::new(names.len());
     if edges().all(|(i, j)| groups.unite(i, j, MAX_VARIABLES)) {
         return groups.finish();

@@ -1,0 +1,10 @@
+//! Seeded property tests of the abstract domains, against the lattice laws and brute force.
+
+mod env;
+mod examples;
+mod int;
+mod laws;
+mod octagon;
+mod program;
+mod support;
+mod value;
