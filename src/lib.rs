@@ -3,6 +3,8 @@
 //! This crate is internal: its items are public only so that the project's own programs and tests
 //! can reach them, and any release may change them.
 
+mod bridge;
+
 pub mod driver;
 pub mod options;
 

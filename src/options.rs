@@ -1,15 +1,154 @@
 //! The options that users set.
 
+use std::fmt;
+
 use crate::check::{Check, Profile};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
     pub profile: Profile,
+    /// No check is in both `enable` and `disable`.
     pub enable: Vec<Check>,
     pub disable: Vec<Check>,
+    /// The widest atomic access, if it is not the target's.
     pub atomic_bytes: Option<u32>,
+    /// Findings are errors.
     pub deny: bool,
     pub stats: bool,
     pub localize: bool,
     pub dump_ir: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            profile: Profile::Default,
+            enable: Vec::new(),
+            disable: Vec::new(),
+            atomic_bytes: None,
+            deny: false,
+            stats: false,
+            localize: true,
+            dump_ir: false,
+        }
+    }
+}
+
+/// What is wrong with an option, and what would be right.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OptionError(String);
+
+impl fmt::Display for OptionError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for OptionError {}
+
+const KEYS: [&str; 8] =
+    ["profile", "enable", "disable", "atomic-bytes", "deny", "stats", "localize", "dump-ir"];
+const PROFILES: [(&str, Profile); 2] = [("default", Profile::Default), ("paper", Profile::Paper)];
+const SWITCHES: [(&str, bool); 4] =
+    [("on", true), ("off", false), ("true", true), ("false", false)];
+const ATOMIC_SIZES: [(&str, u32); 4] = [("1", 1), ("2", 2), ("4", 4), ("8", 8)];
+
+impl Options {
+    /// Sets one option. A switch without a value is turned on.
+    pub fn set(&mut self, key: &str, value: Option<&str>) -> Result<(), OptionError> {
+        let switch = || value.map_or(Ok(true), |value| pick(key, value, &SWITCHES));
+        let value = value.unwrap_or_default();
+        match key {
+            "profile" => self.profile = pick(key, value, &PROFILES)?,
+            "enable" => transfer(&checks(key, value)?, &mut self.disable, &mut self.enable),
+            "disable" => transfer(&checks(key, value)?, &mut self.enable, &mut self.disable),
+            "atomic-bytes" => self.atomic_bytes = Some(pick(key, value, &ATOMIC_SIZES)?),
+            "deny" => self.deny = switch()?,
+            "stats" => self.stats = switch()?,
+            "localize" => self.localize = switch()?,
+            "dump-ir" => self.dump_ir = switch()?,
+            _ => {
+                let nearest = nearest(key, &KEYS);
+                let message = format!("unknown option '{key}'; did you mean '{nearest}'?");
+                return Err(OptionError(message));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the findings of `check` are reported.
+    pub fn is_on(&self, check: Check) -> bool {
+        !self.disable.contains(&check)
+            && (self.enable.contains(&check) || check.is_on_in(self.profile))
+    }
+}
+
+fn pick<T: Clone>(key: &str, value: &str, choices: &[(&str, T)]) -> Result<T, OptionError> {
+    if let Some((_, choice)) = choices.iter().find(|(name, _)| *name == value) {
+        return Ok(choice.clone());
+    }
+    let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
+    let (nearest, names) = (nearest(value, &names), names.join(", "));
+    Err(OptionError(if value.is_empty() {
+        format!("option '{key}' needs a value (one of: {names})")
+    } else {
+        format!(
+            "unknown value '{value}' for option '{key}'; did you mean '{nearest}'? (one of: {names})"
+        )
+    }))
+}
+
+fn nearest<'a>(word: &str, names: &[&'a str]) -> &'a str {
+    let distance = |name: &&str| (!name.starts_with(word), strsim::damerau_levenshtein(word, name));
+    names.iter().copied().min_by_key(distance).unwrap_or_default()
+}
+
+fn checks(key: &str, list: &str) -> Result<Vec<Check>, OptionError> {
+    let single = Check::ALL.into_iter().map(|check| (check.name(), vec![check]));
+    let choices: Vec<_> = single.chain([("all", Check::ALL.to_vec())]).collect();
+    let groups = list.split(',').map(|name| pick(key, name.trim(), &choices));
+    Ok(groups.collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+fn transfer(checks: &[Check], from: &mut Vec<Check>, to: &mut Vec<Check>) {
+    from.retain(|check| !checks.contains(check));
+    to.extend(checks);
+    to.sort();
+    to.dedup();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn error(key: &str, value: Option<&str>) -> String {
+        Options::default().set(key, value).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn the_later_flag_wins() {
+        let mut options = Options::default();
+        options.set("disable", Some("all")).unwrap();
+        options.set("enable", Some("unproved-bounds, write-write")).unwrap();
+        options.set("disable", Some("write-write")).unwrap();
+        let on: Vec<_> = Check::ALL.into_iter().filter(|&check| options.is_on(check)).collect();
+        assert_eq!(on, [Check::UnprovedBounds]);
+    }
+
+    #[test]
+    fn a_switch_takes_an_optional_value() {
+        let mut options = Options::default();
+        assert!(options.localize && !options.deny);
+        options.set("localize", Some("off")).unwrap();
+        options.set("deny", None).unwrap();
+        assert!(!options.localize && options.deny);
+    }
+
+    #[test]
+    fn errors_name_the_nearest_valid_word() {
+        assert_eq!(error("profle", None), "unknown option 'profle'; did you mean 'profile'?");
+        assert!(error("enable", Some("nonatomic")).contains("did you mean 'non-atomic'?"));
+        assert!(error("atomic-bytes", Some("0")).contains("unknown value '0'"));
+        assert!(error("profile", None).contains("needs a value (one of: default, paper)"));
+    }
 }

@@ -1,0 +1,66 @@
+// Every difference between the Clang versions that Lockless supports.
+
+#pragma once
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/Attr.h"
+#include "clang/AST/Expr.h"
+#include "clang/Basic/Version.h"
+
+#include <string>
+
+namespace lockless::compat {
+
+inline bool startsWith(llvm::StringRef text, llvm::StringRef prefix) {
+  return text.consume_front(prefix);
+}
+
+inline bool endsWith(llvm::StringRef text, llvm::StringRef suffix) {
+  return text.consume_back(suffix);
+}
+
+inline unsigned bitWidth(const clang::FieldDecl *field) {
+#if CLANG_VERSION_MAJOR >= 20
+  return field->getBitWidthValue();
+#else
+  return field->getBitWidthValue(field->getASTContext());
+#endif
+}
+
+inline std::string asmTemplate(const clang::GCCAsmStmt *statement) {
+#if CLANG_VERSION_MAJOR >= 21
+  return statement->getAsmString();
+#else
+  return statement->getAsmString()->getString().str();
+#endif
+}
+
+inline uint16_t priority(const clang::ConstructorAttr *constructor,
+                         [[maybe_unused]] const clang::ASTContext &ast) {
+#if CLANG_VERSION_MAJOR >= 22
+  const clang::Expr *given = constructor->getPriority();
+  return given ? given->EvaluateKnownConstInt(ast).getZExtValue() : UINT16_MAX;
+#else
+  return constructor->getPriority();
+#endif
+}
+
+/// Whether a `break` or `continue` has a label, as C2y allows.
+inline bool namesItsLoop([[maybe_unused]] const clang::Stmt *jump) {
+#if CLANG_VERSION_MAJOR >= 22
+  return llvm::cast<clang::LoopControlStmt>(jump)->hasLabelTarget();
+#else
+  return false;
+#endif
+}
+
+/// Whether it is `#embed`, which stands for many elements of an initialiser list.
+inline bool isEmbed([[maybe_unused]] const clang::Expr *expr) {
+#if CLANG_VERSION_MAJOR >= 19
+  return llvm::isa<clang::EmbedExpr>(expr->IgnoreParenImpCasts());
+#else
+  return false;
+#endif
+}
+
+} // namespace lockless::compat

@@ -1,0 +1,81 @@
+#include "consumer.h"
+
+#include "diagnostics.h"
+#include "lower/unit.h"
+#include "spans.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/Basic/TargetInfo.h"
+#include "clang/Basic/TargetOptions.h"
+
+#include <pthread.h>
+
+namespace lockless {
+namespace {
+
+/// Address space only: a page costs memory once the recursion reaches it.
+constexpr size_t StackBytes = size_t{512} << 20;
+
+/// Returns false, having done nothing, if the system refuses such a stack.
+bool runOnLargeStack(llvm::function_ref<void()> work) {
+  pthread_attr_t attributes;
+  if (pthread_attr_init(&attributes) != 0)
+    return false;
+  const auto start = [](void *argument) -> void * {
+    (*static_cast<llvm::function_ref<void()> *>(argument))();
+    return nullptr;
+  };
+  pthread_t thread{};
+  const bool started = pthread_attr_setstacksize(&attributes, StackBytes) == 0 &&
+                       pthread_create(&thread, &attributes, start, &work) == 0;
+  pthread_attr_destroy(&attributes);
+  if (started)
+    pthread_join(thread, nullptr);
+  return started;
+}
+
+ffi::Platform platformOf(const clang::ASTContext &ast) {
+  const clang::TargetInfo &target = ast.getTargetInfo();
+  return {toRust(target.getTriple().getArchName()), toRust(target.getTargetOpts().CPU),
+          static_cast<uint8_t>(ast.getTypeSize(ast.VoidPtrTy)),
+          static_cast<uint8_t>(target.getIntWidth()), target.isBigEndian()};
+}
+
+class Consumer : public clang::ASTConsumer {
+public:
+  Consumer(rust::Box<ffi::Settings> settings, bool optimized)
+      : settings(std::move(settings)), optimized(optimized) {}
+
+  void HandleTranslationUnit(clang::ASTContext &ast) override {
+    if (ast.getDiagnostics().hasErrorOccurred())
+      return;
+    rust::Box<ffi::Unit> unit = ffi::new_unit(platformOf(ast));
+    Spans spans(ast, *unit);
+    ffi::Report report;
+    const bool ran = runOnLargeStack([&] {
+      if (ast.getLangOpts().CPlusPlus || ast.getLangOpts().ObjC)
+        unit->abandon("only C is supported");
+      else
+        UnitLowering(ast, *unit, spans, optimized).run();
+      report = unit->analyse(*settings);
+    });
+    if (!ran) {
+      unit->abandon("the system refused a thread with a 512 MB stack");
+      report = unit->analyse(*settings);
+    }
+    printReport(report, spans, ast.getDiagnostics());
+  }
+
+private:
+  rust::Box<ffi::Settings> settings;
+  bool optimized;
+};
+
+} // namespace
+
+std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings,
+                                                 bool optimized) {
+  return std::make_unique<Consumer>(std::move(settings), optimized);
+}
+
+} // namespace lockless

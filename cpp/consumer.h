@@ -1,0 +1,15 @@
+// What Lockless does with a parsed file: lower it, analyse it and print the findings.
+
+#pragma once
+
+#include "bridge.h"
+
+#include "clang/AST/ASTConsumer.h"
+
+#include <memory>
+
+namespace lockless {
+
+std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings, bool optimized);
+
+} // namespace lockless

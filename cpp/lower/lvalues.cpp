@@ -1,0 +1,239 @@
+// Addresses and sizes.
+
+#include "lower/function.h"
+
+#include "compat.h"
+
+namespace lockless {
+
+using namespace clang;
+
+namespace {
+
+/// A trailing member of length one is the flexible array of code older than C99.
+uint32_t checkedLength(const Expr *array, const ASTContext &ast) {
+  const ConstantArrayType *type = ast.getAsConstantArrayType(array->getType());
+  if (!type)
+    return NoId;
+  const uint32_t length = type->getSize().getLimitedValue(NoId);
+  if (const auto *access = dyn_cast<MemberExpr>(array); access && length == 1)
+    if (const auto *field = dyn_cast<FieldDecl>(access->getMemberDecl())) {
+      const RecordDecl *record = field->getParent();
+      const auto count =
+          static_cast<unsigned>(std::distance(record->field_begin(), record->field_end()));
+      if (record->isUnion() || field->getFieldIndex() + 1 == count)
+        return NoId;
+    }
+  return length == 0 ? NoId : length;
+}
+
+} // namespace
+
+/// For an expression that is no lvalue, a temporary that holds its value.
+LValue FunctionLowering::lvalue(const Expr *expr) {
+  expr = skipWrappers(expr);
+  const QualType type = expr->getType();
+  const Nesting nesting(depth);
+  if (nesting.isTooDeep())
+    return objectAt(unmodelled(expr, "an expression that nests this deeply", ast.VoidPtrTy).id,
+                    type, Spans::WholeFile);
+
+  switch (expr->getStmtClass()) {
+  case Stmt::DeclRefExprClass: {
+    const ValueDecl *decl = cast<DeclRefExpr>(expr)->getDecl();
+    if (const auto *named = dyn_cast<VarDecl>(decl))
+      return variable(named, spans.of(expr));
+    if (const auto *callee = dyn_cast<FunctionDecl>(decl))
+      return objectAt(ir.function_address(unit.function(callee)), type, spans.of(expr));
+    break;
+  }
+  case Stmt::MemberExprClass: return member(cast<MemberExpr>(expr));
+  case Stmt::ArraySubscriptExprClass: return subscript(cast<ArraySubscriptExpr>(expr), true);
+  case Stmt::CompoundLiteralExprClass: return compoundLiteral(cast<CompoundLiteralExpr>(expr));
+  case Stmt::PredefinedExprClass: return lvalue(cast<PredefinedExpr>(expr)->getFunctionName());
+  case Stmt::StringLiteralClass: {
+    LValue string = objectAt(ir.object_address(unit.literal(expr)), type, spans.of(expr));
+    string.reach = LValue::Reach::Private;
+    return string;
+  }
+  case Stmt::MaterializeTemporaryExprClass: return lvalue(cast<Expr>(*expr->child_begin()));
+  case Stmt::UnaryOperatorClass: {
+    const auto *op = cast<UnaryOperator>(expr);
+    if (op->getOpcode() == UO_Deref)
+      return pointee(op->getSubExpr(), spans.of(expr));
+    if (op->getOpcode() == UO_Real || (op->getOpcode() == UO_Imag && expr->isGLValue()))
+      return part(lvalue(op->getSubExpr()), type,
+                  op->getOpcode() == UO_Imag ? types.bytes(type) * 8 : 0, 0);
+    break;
+  }
+  default:
+    if (const auto *conversion = dyn_cast<CastExpr>(expr); conversion && expr->isGLValue())
+      return part(lvalue(conversion->getSubExpr()), type, 0, 0);
+  }
+
+  if (expr->isGLValue())
+    return objectAt(unmodelled(expr, expr->getStmtClassName(), ast.VoidPtrTy).id, type,
+                    spans.of(expr));
+  return materialize(value(expr), type, spans.of(expr));
+}
+
+LValue FunctionLowering::materialize(Value held, QualType type, SpanId span) {
+  type = Types::valueType(type);
+  LValue result = types.isMemory(type) ? objectAt(held.id, type, span) : temporary(type, span);
+  if (types.isScalar(type))
+    put(result, held.id, NoId);
+  result.reach = LValue::Reach::Private;
+  result.order = held.order;
+  return result;
+}
+
+LValue FunctionLowering::objectAt(ExprId address, QualType type, SpanId span) const {
+  const bool isVolatile = ast.getBaseElementType(type).isVolatileQualified();
+  return {{address, isVolatile, types.alignment(type), 0, 0}, type, span};
+}
+
+LValue FunctionLowering::variable(const VarDecl *decl, SpanId span) {
+  const bool isLocal = decl->hasLocalStorage();
+  const ObjectId object = isLocal ? local(decl) : unit.global(decl);
+  LValue result = objectAt(ir.object_address(object), decl->getType(), span);
+  if (isLocal) {
+    const bool isPrivate = types.isScalar(result.type) && !types.hasVolatilePart(result.type) &&
+                           !addressTaken.contains(decl);
+    result.reach = isPrivate ? LValue::Reach::Private : LValue::Reach::Local;
+  }
+  return result;
+}
+
+LValue FunctionLowering::pointee(const Expr *pointer, SpanId span) {
+  const Value address = value(pointer);
+  LValue result = objectAt(address.id, pointer->getType()->getPointeeType(), span);
+  result.order = address.order;
+  return result;
+}
+
+LValue FunctionLowering::part(const LValue &whole, QualType type, uint64_t bitOffset,
+                              unsigned bitWidth) {
+  const uint64_t offset = bitOffset / 8;
+  LValue result = whole;
+  result.type = type;
+  result.place.address =
+      offset <= INT32_MAX
+          ? ir.offset(whole.place.address, static_cast<int32_t>(offset))
+          : ir.element(whole.place.address, ir.constant(types.size(), offset), 1, NoId);
+  result.place.is_volatile |= ast.getBaseElementType(type).isVolatileQualified();
+  result.place.align = llvm::MinAlign(whole.place.align, offset);
+  if (bitWidth != 0 && types.isScalar(type)) {
+    result.place.bit_offset = bitOffset % 8;
+    result.place.bit_width = std::min<unsigned>(bitWidth, types.scalar(type).bits);
+  } else if (bitWidth != 0) {
+    ir.at(whole.span);
+    ir.unmodelled("a bit-field of a type wider than 64 bits");
+    return temporary(type, whole.span);
+  }
+  return result;
+}
+
+LValue FunctionLowering::member(const MemberExpr *expr) {
+  const SpanId span = spans.of(expr);
+  const auto *field = cast<FieldDecl>(expr->getMemberDecl());
+  LValue whole = expr->isArrow() ? pointee(expr->getBase(), span) : lvalue(expr->getBase());
+  whole.span = span;
+  return part(whole, expr->getType(), ast.getFieldOffset(field),
+              field->isBitField() ? compat::bitWidth(field) : 0);
+}
+
+/// `&a[i]` accesses nothing and may point just past the array, so it carries no length.
+LValue FunctionLowering::subscript(const ArraySubscriptExpr *expr, bool isAccessed) {
+  const SpanId span = spans.of(expr);
+  const QualType type = expr->getType();
+  const Expr *base = skipWrappers(expr->getBase());
+  uint32_t length = NoId;
+  LValue whole;
+  if (const auto *decay = dyn_cast<ImplicitCastExpr>(base);
+      decay && decay->getCastKind() == CK_ArrayToPointerDecay) {
+    const Expr *array = skipWrappers(decay->getSubExpr());
+    whole = lvalue(array);
+    length = checkedLength(array, ast);
+  } else if (const auto *vector = base->getType()->getAs<VectorType>()) {
+    whole = lvalue(base);
+    length = vector->getNumElements();
+  } else {
+    whole = pointee(base, span);
+  }
+
+  const Value index = value(expr->getIdx());
+  const ExprId address =
+      advance(whole.place.address, type, asIndex(index.id, expr->getIdx()->getType()), 1,
+              isAccessed ? length : NoId);
+  LValue result = objectAt(address, type, span);
+  result.place.is_volatile |= whole.place.is_volatile;
+  result.place.align = std::min(result.place.align, whole.place.align);
+  result.reach = whole.reach;
+  result.order = unsequenced({whole.order, index.order}, expr);
+  return result;
+}
+
+LValue FunctionLowering::compoundLiteral(const CompoundLiteralExpr *expr) {
+  const SpanId span = spans.of(expr);
+  if (expr->isFileScope())
+    return objectAt(ir.object_address(unit.literal(expr)), expr->getType(), span);
+  const OrderId sizes = evaluateSizes(expr->getType());
+  LValue result = temporary(expr->getType(), span);
+  result.order = sequenced({sizes, initialize(result, expr->getInitializer())});
+  return result;
+}
+
+Value FunctionLowering::addressOf(const Expr *expr) {
+  const LValue object = lvalue(expr);
+  return {object.place.address, object.order};
+}
+
+ExprId FunctionLowering::asIndex(ExprId index, QualType type) {
+  return types.isExact(type) ? index : convert(index, type, ast.getPointerDiffType());
+}
+
+/// `pointer + direction * index`, counted in elements.
+ExprId FunctionLowering::advance(ExprId pointer, QualType element, ExprId index, int direction,
+                                 uint32_t length) {
+  const uint64_t stride =
+      element->isVoidType() || element->isFunctionType() ? 1 : types.bytes(element);
+  if (!ast.getAsVariableArrayType(element) && stride <= INT32_MAX)
+    return ir.element(pointer, index, direction * static_cast<int32_t>(stride), length);
+  const ExprId count = ir.cast(types.scalar(ast.getPointerDiffType()), index);
+  return ir.element(pointer, ir.binary(ffi::BinaryOp::Mul, count, sizeOf(element)), direction,
+                    NoId);
+}
+
+ExprId FunctionLowering::sizeOf(QualType type) {
+  const VariableArrayType *array = ast.getAsVariableArrayType(type);
+  if (!array) {
+    const bool isSizeless = type->isVoidType() || type->isFunctionType();
+    return ir.constant(types.size(), isSizeless ? 1 : types.bytes(type));
+  }
+  const auto known = evaluated.find(array->getSizeExpr());
+  const ExprId length = known != evaluated.end() ? known->second : ir.unknown(types.size());
+  return ir.binary(ffi::BinaryOp::Mul, length, sizeOf(array->getElementType()));
+}
+
+/// Evaluates the lengths of the variable-length arrays that `type` is the first to mention.
+OrderId FunctionLowering::evaluateSizes(QualType type) {
+  std::vector<OrderId> orders;
+  while (!type.isNull() && type->isVariablyModifiedType()) {
+    const ArrayType *array = ast.getAsArrayType(type);
+    const auto *varying = dyn_cast_or_null<VariableArrayType>(array);
+    if (const Expr *size = varying ? varying->getSizeExpr() : nullptr;
+        size && evaluated.count(size) == 0) {
+      const Value length = value(size);
+      const ExprId converted = convert(length.id, size->getType(), ast.getSizeType());
+      evaluated[size] = converted;
+      orders.push_back(length.order);
+    }
+    if (const auto *callee = type->getAs<FunctionType>())
+      type = callee->getReturnType();
+    else
+      type = array ? array->getElementType() : Types::valueType(type)->getPointeeType();
+  }
+  return sequenced(orders);
+}
+
+} // namespace lockless

@@ -1,0 +1,139 @@
+#include "lower/symbols.h"
+
+#include "compat.h"
+
+#include "clang/AST/GlobalDecl.h"
+#include "clang/Basic/SourceManager.h"
+#include "clang/Lex/Lexer.h"
+
+namespace lockless {
+
+using namespace clang;
+
+namespace {
+
+/// Each target has its own class for the `interrupt` attribute.
+bool hasAttributeSpelled(const Decl *decl, StringRef spelling) {
+  for (const Decl *other : decl->redecls())
+    for (const Attr *attribute : other->attrs())
+      if (!attribute->isImplicit() && spelling == attribute->getSpelling())
+        return true;
+  return false;
+}
+
+bool hasAnnotation(const Decl *decl, StringRef text) {
+  for (const Decl *other : decl->redecls())
+    for (const auto *attribute : other->specific_attrs<AnnotateAttr>())
+      if (attribute->getAnnotation() == text)
+        return true;
+  return false;
+}
+
+} // namespace
+
+const DeclaratorDecl *bestDeclaration(const DeclaratorDecl *decl) {
+  if (const auto *function = dyn_cast<FunctionDecl>(decl)) {
+    const FunctionDecl *definition = function->getDefinition();
+    return definition ? definition : function->getMostRecentDecl();
+  }
+  const auto *variable = cast<VarDecl>(decl);
+  if (const VarDecl *definition = variable->getDefinition())
+    return definition;
+  for (const VarDecl *other : variable->getMostRecentDecl()->redecls())
+    if (other->isThisDeclarationADefinition() == VarDecl::TentativeDefinition)
+      return other;
+  return variable->getMostRecentDecl();
+}
+
+bool isDefinition(const DeclaratorDecl *decl) {
+  if (findAttribute<AliasAttr>(decl))
+    return true;
+  if (const auto *function = dyn_cast<FunctionDecl>(decl))
+    return function->doesThisDeclarationHaveABody();
+  return cast<VarDecl>(decl)->isThisDeclarationADefinition() != VarDecl::DeclarationOnly;
+}
+
+std::string Symbols::linkName(const DeclaratorDecl *decl) const {
+  if (!decl->hasLinkage())
+    return {};
+  if (const auto *label = findAttribute<AsmLabelAttr>(decl))
+    return label->getLabel().str();
+  if (!mangler->shouldMangleDeclName(decl))
+    return decl->getNameAsString();
+  std::string name;
+  llvm::raw_string_ostream stream(name);
+  const auto *function = dyn_cast<FunctionDecl>(decl);
+  mangler->mangleName(function ? GlobalDecl(function) : GlobalDecl(cast<VarDecl>(decl)), stream);
+  return name;
+}
+
+ffi::Linkage Symbols::linkage(const DeclaratorDecl *decl) const {
+  if (!decl->isExternallyVisible())
+    return ffi::Linkage::Internal;
+  if (findAttribute<WeakAttr>(decl))
+    return ffi::Linkage::Weak;
+  if (const auto *variable = dyn_cast<VarDecl>(decl)) {
+    const bool tentative = variable->isThisDeclarationADefinition() == VarDecl::TentativeDefinition;
+    return tentative ? ffi::Linkage::Common : ffi::Linkage::External;
+  }
+  const auto *function = cast<FunctionDecl>(decl);
+  const bool isInline = function->doesThisDeclarationHaveABody() &&
+                        ast.GetGVALinkageForFunction(function) != GVA_StrongExternal;
+  return isInline ? ffi::Linkage::Inline : ffi::Linkage::External;
+}
+
+ffi::Symbol Symbols::symbol(const DeclaratorDecl *decl) const {
+  const auto *section = findAttribute<SectionAttr>(decl);
+  return {toRust(isHandler(decl) ? handlerName(decl) : decl->getNameAsString()),
+          toRust(linkName(decl)), linkage(decl), toRust(section ? section->getName() : ""),
+          spans.of(decl->getLocation())};
+}
+
+ffi::Attributes Symbols::attributes(const FunctionDecl *function) const {
+  ffi::Attributes result{};
+  result.signal = findAttribute<AVRSignalAttr>(function) != nullptr;
+  result.interrupt = hasAttributeSpelled(function, "interrupt");
+  result.naked = findAttribute<NakedAttr>(function) != nullptr;
+  result.no_return = function->getMostRecentDecl()->isNoReturn();
+  result.pure = findAttribute<ConstAttr>(function) || findAttribute<PureAttr>(function);
+  result.used = findAttribute<UsedAttr>(function) != nullptr;
+  result.atomic = hasAnnotation(function, "lockless.atomic");
+  result.optimized = optimized && !findAttribute<OptimizeNoneAttr>(function);
+  if (const auto *constructor = findAttribute<ConstructorAttr>(function)) {
+    result.constructor = true;
+    result.priority = compat::priority(constructor, ast);
+  }
+  return result;
+}
+
+bool Symbols::isHandler(const DeclaratorDecl *decl) const {
+  return isa<FunctionDecl>(decl) &&
+         (findAttribute<AVRSignalAttr>(decl) || hasAttributeSpelled(decl, "interrupt") ||
+          compat::startsWith(linkName(decl), "__vector_"));
+}
+
+/// Follows the name outwards through the macros that produced it, and takes the innermost one
+/// without parameters, or else an outer one that is spelled as a vector too.
+std::string Symbols::handlerName(const DeclaratorDecl *handler) const {
+  const SourceManager &manager = ast.getSourceManager();
+  StringRef name;
+  for (SourceLocation at = handler->getLocation(); at.isMacroID();) {
+    if (manager.isMacroArgExpansion(at)) {
+      at = manager.getImmediateSpellingLoc(at);
+      continue;
+    }
+    if (manager.getFileOffset(at) != 0)
+      break; // The name is only a part of this macro.
+    const CharSourceRange use = manager.getImmediateExpansionRange(at);
+    at = use.getBegin();
+    if (at != use.getEnd())
+      continue;
+    const StringRef macro = Lexer::getSourceText(
+        CharSourceRange::getTokenRange(manager.getSpellingLoc(at)), manager, ast.getLangOpts());
+    if (name.empty() || compat::endsWith(macro, "_vect"))
+      name = macro;
+  }
+  return name.empty() ? handler->getNameAsString() : name.str();
+}
+
+} // namespace lockless

@@ -1,0 +1,9 @@
+//! The boundary with the Clang side. Panics stop here: one that crossed it would abort the compiler.
+
+mod code;
+mod convert;
+mod ffi;
+mod guard;
+mod report;
+mod settings;
+mod unit;

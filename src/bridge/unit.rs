@@ -1,0 +1,183 @@
+//! A translation unit while the Clang side declares its contents.
+
+use std::mem;
+
+use cxx::CxxString;
+use rustc_hash::FxHashMap;
+
+use super::convert::{NONE, optional_scalar};
+use super::ffi;
+use super::guard::guard;
+use crate::ir::{
+    BodyBuilder, Definition, FileId, Function, FunctionId, InitializerBuilder, Layout, LayoutId,
+    Object, ObjectId, Patch, PatchValue, Program, Scalar, Shape, SourceFile, Span, SpanId, Storage,
+};
+
+#[derive(Default)]
+pub struct Unit {
+    pub(super) program: Program,
+    pub(super) body: BodyBuilder,
+    /// What was left out of the program, for remarks.
+    pub(super) omissions: Vec<(SpanId, String)>,
+    /// Why the program is unusable. Once it is, every call does nothing and returns zero.
+    pub(super) failure: Option<String>,
+    initializer: InitializerBuilder,
+    layouts: FxHashMap<Layout, LayoutId>,
+}
+
+pub fn new_unit(platform: ffi::Platform) -> Box<Unit> {
+    let program = Program { platform: platform.into(), ..Program::default() };
+    Box::new(Unit { program, ..Unit::default() })
+}
+
+impl Unit {
+    /// Every call from C++ goes through here.
+    pub(super) fn edit<T: Default>(&mut self, change: impl FnOnce(&mut Self) -> T) -> T {
+        if self.failure.is_some() {
+            return T::default();
+        }
+        guard(|| change(self)).unwrap_or_else(|panic| {
+            self.failure = Some(panic);
+            T::default()
+        })
+    }
+
+    pub fn omit(&mut self, span: u32, message: &CxxString) {
+        self.edit(|unit| unit.omissions.push((SpanId(span), message.to_string())));
+    }
+
+    pub fn abandon(&mut self, reason: &CxxString) {
+        self.edit(|unit| unit.failure = Some(reason.to_string()));
+    }
+
+    pub fn file(&mut self, path: &CxxString, system: bool) -> u32 {
+        self.edit(|unit| unit.program.files.push(SourceFile { path: path.to_string(), system }).0)
+    }
+
+    pub fn span(
+        &mut self,
+        file: u32,
+        caret: ffi::Position,
+        start: ffi::Position,
+        end: ffi::Position,
+    ) -> u32 {
+        let (caret, start, end) = (caret.into(), start.into(), end.into());
+        self.edit(|unit| unit.program.spans.push(Span { file: FileId(file), caret, start, end }).0)
+    }
+
+    fn layout(&mut self, bytes: u32, shape: Shape) -> u32 {
+        let entry = self.layouts.entry(Layout { bytes, shape });
+        entry.or_insert_with_key(|layout| self.program.layouts.push(layout.clone())).0
+    }
+
+    pub fn scalar_layout(&mut self, ty: ffi::Scalar) -> u32 {
+        self.edit(|unit| unit.layout(Scalar::from(ty).bytes(), Shape::Scalar(ty.into())))
+    }
+
+    pub fn array_layout(&mut self, bytes: u32, element: u32, length: u32) -> u32 {
+        let length = (length != NONE).then_some(length);
+        self.edit(|unit| unit.layout(bytes, Shape::Array { element: LayoutId(element), length }))
+    }
+
+    pub fn record_layout(&mut self, bytes: u32, is_union: bool, fields: &[ffi::Field]) -> u32 {
+        let shape = if is_union { Shape::Union } else { Shape::Struct };
+        self.edit(|unit| unit.layout(bytes, shape(fields.iter().map(Into::into).collect())))
+    }
+
+    pub fn opaque_layout(&mut self, bytes: u32) -> u32 {
+        self.edit(|unit| unit.layout(bytes, Shape::Opaque))
+    }
+
+    pub fn object(
+        &mut self,
+        symbol: ffi::Symbol,
+        layout: u32,
+        volatile: bool,
+        constant: bool,
+    ) -> u32 {
+        self.edit(|unit| {
+            let (symbol, layout) = (symbol.into(), LayoutId(layout));
+            let object = Object { symbol, layout, storage: Storage::Extern, volatile, constant };
+            unit.program.objects.push(object).0
+        })
+    }
+
+    fn define_object(&mut self, object: u32, storage: impl FnOnce(&mut Self) -> Storage) {
+        self.edit(|unit| unit.program.objects[ObjectId(object)].storage = storage(unit));
+    }
+
+    pub fn define_local(&mut self, object: u32, function: u32) {
+        self.define_object(object, |_| Storage::Local(FunctionId(function)));
+    }
+
+    pub fn define_object_alias(&mut self, object: u32, target: u32) {
+        self.define_object(object, |_| Storage::Alias(ObjectId(target)));
+    }
+
+    pub fn define_static(&mut self, object: u32) {
+        self.define_object(object, |unit| {
+            Storage::Static(mem::take(&mut unit.initializer).finish())
+        });
+    }
+
+    pub fn init_bits(&mut self, bit_offset: u64, width: u8, value: u64) {
+        let big_endian = self.program.platform.big_endian;
+        self.edit(|unit| unit.initializer.write(bit_offset, width, value, big_endian));
+    }
+
+    fn init_pointer(&mut self, offset: u32, value: PatchValue) {
+        let bytes = self.program.platform.pointer().bytes();
+        self.edit(|unit| unit.initializer.patch(Patch { offset, bytes, value }));
+    }
+
+    pub fn init_object(&mut self, offset: u32, object: u32, addend: i32) {
+        self.init_pointer(offset, PatchValue::Object { object: ObjectId(object), offset: addend });
+    }
+
+    pub fn init_function(&mut self, offset: u32, function: u32) {
+        self.init_pointer(offset, PatchValue::Function(FunctionId(function)));
+    }
+
+    pub fn init_unknown(&mut self, offset: u32, bytes: u32) {
+        let patch = Patch { offset, bytes, value: PatchValue::Unknown };
+        self.edit(|unit| unit.initializer.patch(patch));
+    }
+
+    pub fn function(
+        &mut self,
+        symbol: ffi::Symbol,
+        parameters: &[ffi::Scalar],
+        result: ffi::Scalar,
+        attributes: ffi::Attributes,
+    ) -> u32 {
+        self.edit(|unit| {
+            let function = Function {
+                symbol: symbol.into(),
+                parameters: parameters.iter().map(|&ty| ty.into()).collect(),
+                result: optional_scalar(result),
+                attributes: attributes.into(),
+                definition: Definition::Extern,
+            };
+            unit.program.functions.push(function).0
+        })
+    }
+
+    pub fn define_function_alias(&mut self, function: u32, target: u32) {
+        let alias = Definition::Alias(FunctionId(target));
+        self.edit(|unit| unit.program.functions[FunctionId(function)].definition = alias);
+    }
+
+    pub fn begin_body(&mut self, function: u32) {
+        self.edit(|unit| {
+            let function = &unit.program.functions[FunctionId(function)];
+            unit.body = BodyBuilder::new(&function.parameters, function.symbol.span);
+        });
+    }
+
+    pub fn end_body(&mut self, function: u32) {
+        self.edit(|unit| {
+            let body = mem::take(&mut unit.body).finish();
+            unit.program.functions[FunctionId(function)].definition = Definition::Body(body);
+        });
+    }
+}
