@@ -12,7 +12,10 @@ StepId FunctionLowering::stepFor(const LValue &object) {
 
 ffi::Place FunctionLowering::accessed(const LValue &object) const {
   ffi::Place place = object.place;
-  place.is_volatile = !inSpecification && (place.is_volatile || object.type->isAtomicType());
+  // Clang copies a struct with a volatile member as if all of it were volatile.
+  const RecordDecl *record = object.type->getAsRecordDecl();
+  const bool isImplied = object.type->isAtomicType() || (record && record->hasVolatileMember());
+  place.is_volatile = !inSpecification && (place.is_volatile || isImplied);
   return place;
 }
 

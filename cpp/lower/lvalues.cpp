@@ -44,7 +44,8 @@ LValue FunctionLowering::lvalue(const Expr *expr) {
     if (const auto *named = dyn_cast<VarDecl>(decl))
       return variable(named, spans.of(expr));
     if (const auto *callee = dyn_cast<FunctionDecl>(decl))
-      return objectAt(ir.function_address(unit.function(callee)), type, spans.of(expr));
+      return objectAt(ir.function_address(unit.function(callee)), callee->getType(),
+                      spans.of(expr));
     break;
   }
   case Stmt::MemberExprClass: return member(cast<MemberExpr>(expr));

@@ -320,3 +320,6 @@ impl Code<'_> {
         span.map_or(Ok(()), |&span| self.span(span))
     }
 }
+
+#[cfg(test)]
+mod tests;
