@@ -144,13 +144,14 @@ Value FunctionLowering::increment(const UnaryOperator *expr) {
   const LValue object = lvalue(expr->getSubExpr());
   // Promotion changes the result only for _Bool: the other types wrap around either way.
   const QualType own = Types::valueType(object.type);
-  const QualType type = own->isBooleanType() ? ast.IntTy : own;
-  const QualType oneType = type->isPointerType() || !types.isExact(type) ? ast.IntTy : type;
+  const QualType promoted = own->isBooleanType() ? ast.IntTy : own;
+  const QualType oneType =
+      promoted->isPointerType() || !types.isExact(promoted) ? ast.IntTy : promoted;
   return update(object, NoId, operatorSpan(expr), expr->isPostfix(), [&](ExprId old) {
-    const ExprId before = convert(old, own, type);
-    const ExprId after = arithmetic(expr->isIncrementOp() ? BO_Add : BO_Sub, before, type,
-                                    constant(oneType, 1), oneType, type);
-    return convert(after, type, own);
+    const ExprId before = convert(old, own, promoted);
+    const ExprId after = arithmetic(expr->isIncrementOp() ? BO_Add : BO_Sub, before, promoted,
+                                    constant(oneType, 1), oneType, promoted);
+    return convert(after, promoted, own);
   });
 }
 

@@ -13,11 +13,13 @@ namespace lockless {
 using namespace clang;
 
 struct FunctionLowering::AtomicOperation {
+  AtomicOperation(StringRef name, const LValue &object) : name(name), object(object) {}
+
   /// `load`, `store`, `exchange`, `fetch_OP` or `OP_fetch`.
   StringRef name;
   LValue object;
   ExprId operand = NoId;
-  QualType operandType{};
+  QualType operandType;
   bool isOrdered = true;
   /// Arithmetic on a pointer counts elements, not bytes.
   bool scales = false;

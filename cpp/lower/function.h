@@ -93,7 +93,7 @@ private:
   ObjectId newLocal(clang::QualType type, ffi::Symbol symbol);
   LValue temporary(clang::QualType type, SpanId span);
   OrderId initialize(const LValue &object, const clang::Expr *initializer);
-  OrderId initializePart(const LValue &object, const InitPart &part);
+  OrderId initializePart(const LValue &object, const InitPart &init);
   void endFullExpression(OrderId order, SpanId span);
 
   // statements.cpp

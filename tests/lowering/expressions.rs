@@ -126,3 +126,9 @@ fn calls_reach_pointers_generic_choices_and_old_style_definitions() {
 fn the_short_conditional_reads_its_test_once() {
     lower_body("g = v ?: 3;").has("r1: i16 = r0\n r1: i16 = 3").counts("load", 1);
 }
+
+#[test]
+fn a_struct_with_a_volatile_member_is_copied_as_volatile() {
+    lower("struct { volatile char c; } p, q; void f(void) { p = q; }")
+        .has("copy volatile @p <- volatile @q");
+}
