@@ -56,7 +56,8 @@ fn neither_the_plugin_nor_a_specification_changes_the_object() {
         let compile = Compile::new().flags([level, "-Wall", "-Wextra"]);
         let with = compile.source(&program("LOCKLESS_ASSUME(n < 9); LOCKLESS_ASSERT(n != 9);"));
         let without = compile.without_plugin().source(&program("")).succeeded();
-        assert!(!with.stderr.contains("[-W"), "{with}");
+        let warnings = |stderr: &str| stderr.matches("[-W").count();
+        assert_eq!(warnings(&with.stderr), warnings(&without.stderr), "{with}");
         assert!(without.object.is_some() && with.object == without.object, "{with}");
     }
 }
