@@ -1,17 +1,107 @@
 //! Runs the analysis and the checks on a program, as the options ask.
 
-use crate::check::Finding;
-use crate::ir::Program;
+use std::fmt::Write;
+use std::time::Instant;
+
+use crate::analysis::facts::Facts;
+use crate::analysis::prepare::prepare;
+use crate::analysis::survey::Survey;
+use crate::analysis::{self, Settings};
+use crate::check::{self, Check, Coverage, Finding, Profile};
+use crate::ir::{Program, Storage};
 use crate::options::Options;
+use crate::target;
 
 #[derive(Debug, Default)]
 pub struct Outcome {
     /// In order of their place in the source.
     pub findings: Vec<Finding>,
+    pub coverage: Coverage,
     /// Lines for standard error, each ending in a newline, if the options ask for them.
     pub stats: Option<String>,
 }
 
-pub fn analyse(_program: &Program, _options: &Options) -> Outcome {
-    Outcome::default()
+pub fn analyse(program: &Program, options: &Options) -> Outcome {
+    let Some(first) = program.functions.values().find(|function| function.body().is_some()) else {
+        return Outcome::default();
+    };
+    let Some(target) = target::select(&program.platform) else {
+        let message = format!(
+            "there is no model of '{}' processors, so nothing was analysed; for AVR, pass --target=avr",
+            program.platform.architecture
+        );
+        let remark = options
+            .is_on(Check::Incomplete)
+            .then(|| Finding::new(Check::Incomplete, first.symbol.span, message));
+        return Outcome { findings: remark.into_iter().collect(), ..Outcome::default() };
+    };
+    let settings = Settings {
+        atomic_bytes: options.atomic_bytes.unwrap_or(target.atomic_bytes()),
+        type_bounds: options.profile == Profile::Paper,
+        localize: options.localize,
+    };
+    let mut clock = Clock::start();
+    let unit = prepare(program.clone(), &*target);
+    clock.lap("preparation");
+    let survey = Survey::new(&unit, &*target);
+    clock.lap("pre-analysis");
+    let facts = analysis::run(&unit, &survey, settings);
+    clock.lap("fixed point");
+    let (findings, coverage) =
+        check::run(&facts, &*target, options.profile, &|check| options.is_on(check));
+    clock.lap("checks");
+    Outcome {
+        findings,
+        coverage,
+        stats: options.stats.then(|| statistics(&clock, &facts, coverage)),
+    }
+}
+
+struct Clock {
+    start: Instant,
+    /// Each phase, and the milliseconds from the start to its end.
+    laps: Vec<(&'static str, f64)>,
+}
+
+impl Clock {
+    fn start() -> Self {
+        Self { start: Instant::now(), laps: Vec::new() }
+    }
+
+    fn lap(&mut self, phase: &'static str) {
+        self.laps.push((phase, self.start.elapsed().as_secs_f64() * 1e3));
+    }
+}
+
+fn statistics(clock: &Clock, facts: &Facts, coverage: Coverage) -> String {
+    let mut text = String::new();
+    let mut line = |key: &str, value: String| {
+        writeln!(text, "lockless: {key}: {value}").expect("a string takes any text")
+    };
+    let mut total = 0.0;
+    for &(phase, end) in &clock.laps {
+        line(phase, format!("{:.3} ms", end - total));
+        total = end;
+    }
+    line("total", format!("{total:.3} ms"));
+    let objects = facts.unit.program.objects.values();
+    let globals = objects.filter(|object| {
+        matches!(object.storage, Storage::Static(_))
+            && !object.symbol.name.is_empty()
+            && !object.symbol.link_name.is_empty()
+    });
+    let counts = &facts.statistics;
+    line("globals", globals.count().to_string());
+    line(
+        "handler analyses",
+        format!("{} run, {} reused", counts.handlers_run, counts.handlers_reused),
+    );
+    line("call analyses", format!("{} run, {} reused", counts.calls_run, counts.calls_reused));
+    line("steps", counts.steps.to_string());
+    line(
+        "array accesses",
+        format!("{} of {} proved", coverage.array_accesses_proved, coverage.array_accesses),
+    );
+    line("largest octagon", format!("{} variables", counts.largest_octagon));
+    text
 }

@@ -1,1 +1,12 @@
-//! The analysis.
+//! The analysis: from a program to the facts that the checks read.
+//!
+//! [`prepare`] simplifies the program, [`survey`] is the flow-insensitive pre-analysis, and
+//! [`engine`] computes the fixed point with the handlers.
+
+mod engine;
+pub mod facts;
+pub mod prepare;
+pub mod survey;
+mod types;
+
+pub use engine::{Settings, run};

@@ -89,6 +89,7 @@ impl From<ffi::Place> for Place {
     fn from(wire: ffi::Place) -> Self {
         let field = BitField { offset: wire.bit_offset, width: wire.bit_width };
         Self {
+            atomic: false,
             address: ExprId(wire.address),
             volatile: wire.is_volatile,
             align: wire.align,

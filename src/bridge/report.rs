@@ -43,7 +43,7 @@ impl Unit {
 
 fn remark(span: SpanId, message: String, options: &Options) -> Option<Finding> {
     let check = Check::Incomplete;
-    options.is_on(check).then_some(Finding { check, span, message, notes: Vec::new() })
+    options.is_on(check).then_some(Finding::new(check, span, message))
 }
 
 fn diagnostic(finding: Finding, options: &Options) -> Diagnostic {

@@ -71,6 +71,44 @@ pub struct Finding {
     /// Without the check's name.
     pub message: String,
     pub notes: Vec<Note>,
+    /// What it is about, by its name in the source.
+    pub variable: Option<String>,
+    /// In the order of the failing run.
+    pub accesses: Vec<Involved>,
+}
+
+impl Finding {
+    pub fn new(check: Check, span: SpanId, message: String) -> Self {
+        Self { check, span, message, notes: Vec::new(), variable: None, accesses: Vec::new() }
+    }
+}
+
+/// An access that takes part in a finding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Involved {
+    pub kind: AccessKind,
+    /// `main`, or a handler's name.
+    pub context: String,
+    pub span: SpanId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AccessKind {
+    Read,
+    Write,
+}
+
+impl AccessKind {
+    pub fn of(is_write: bool) -> Self {
+        if is_write { AccessKind::Write } else { AccessKind::Read }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            AccessKind::Read => "read",
+            AccessKind::Write => "write",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

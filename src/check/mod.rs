@@ -1,5 +1,53 @@
 //! The checks. Each reads the facts that the analysis established, and changes none.
 
+mod assertion;
+mod bounds;
+mod conflict;
+mod explain;
 mod finding;
+mod incomplete;
+mod names;
+mod non_atomic;
+mod non_volatile;
+mod review;
+mod unsequenced;
+mod walk;
+mod write_write;
 
-pub use finding::{Check, Finding, Note, Profile};
+pub use finding::{AccessKind, Check, Finding, Involved, Note, Profile};
+
+use crate::analysis::facts::Facts;
+use crate::target::Target;
+use review::Review;
+
+/// What the checks covered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Coverage {
+    pub handlers: usize,
+    pub shared_variables: usize,
+    pub array_accesses: usize,
+    pub array_accesses_proved: usize,
+}
+
+/// Runs the checks that `is_on` accepts. The findings are in order of their place in the source.
+pub fn run(
+    facts: &Facts,
+    target: &dyn Target,
+    profile: Profile,
+    is_on: &dyn Fn(Check) -> bool,
+) -> (Vec<Finding>, Coverage) {
+    let mut review = Review::new(facts, target, profile, is_on);
+    non_atomic::check(&mut review);
+    unsequenced::check(&mut review);
+    write_write::check(&mut review);
+    non_volatile::check(&mut review);
+    let (array_accesses_proved, array_accesses) = bounds::check(&mut review);
+    assertion::check(&mut review);
+    incomplete::check(&mut review);
+    let shared_variables = conflict::shared_variables(facts).len();
+    let handlers = facts.unit.handlers.len() - usize::from(facts.unit.presumed_handler.is_some());
+    (
+        review.finish(),
+        Coverage { handlers, shared_variables, array_accesses, array_accesses_proved },
+    )
+}

@@ -112,6 +112,8 @@ pub struct Instruction {
 pub struct Place {
     pub address: ExprId,
     pub volatile: bool,
+    /// The access is one step, however wide it is.
+    pub atomic: bool,
     /// The alignment that the compiler may rely on, in bytes.
     pub align: u8,
     pub field: Option<BitField>,
@@ -178,6 +180,8 @@ pub enum Action {
     Assert(ExprId),
     /// Executions on which this is zero do not exist.
     Assume(ExprId),
+    /// Code of another file runs.
+    External,
     /// Something that is modelled only in part, with what is assumed. It has no effect of its own.
     Remark(String),
     /// Something that is not modelled, by name. It may change any variable and interrupt bit.
@@ -257,7 +261,7 @@ impl Op {
 
 impl Place {
     pub fn plain(address: ExprId) -> Self {
-        Self { address, volatile: false, align: 1, field: None }
+        Self { address, volatile: false, atomic: false, align: 1, field: None }
     }
 
     pub fn volatile(address: ExprId) -> Self {

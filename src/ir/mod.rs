@@ -6,6 +6,7 @@ mod ids;
 mod order;
 mod print;
 mod program;
+mod uses;
 mod verify;
 mod writer;
 

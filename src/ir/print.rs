@@ -279,6 +279,7 @@ impl Code<'_> {
             Action::BeginAtomic => "begin atomic".to_owned(),
             Action::EndAtomic => "end atomic".to_owned(),
             Action::Sleep => "sleep".to_owned(),
+            Action::External => "external".to_owned(),
             Action::Assert(condition) => format!("assert {}", self.expr(*condition)),
             Action::Assume(condition) => format!("assume {}", self.expr(*condition)),
             Action::Remark(message) => format!("remark {message:?}"),

@@ -93,6 +93,15 @@ impl Scalar {
         u32::from(self.bits / 8)
     }
 
+    /// The number that the low bits of `bits` stand for in this type.
+    pub fn value_of(self, bits: u64) -> i128 {
+        let unused = 64 - u32::from(self.bits);
+        match self.kind {
+            ScalarKind::Signed => i128::from((bits << unused) as i64 >> unused),
+            ScalarKind::Unsigned | ScalarKind::Pointer => i128::from(bits & self.mask()),
+        }
+    }
+
     /// All of its bits set.
     pub fn mask(self) -> u64 {
         u64::MAX >> (64 - self.bits)

@@ -278,7 +278,11 @@ impl Code<'_> {
                 .iter()
                 .try_for_each(|operand| self.operands(operand.input, operand.output)),
             Action::Assert(condition) | Action::Assume(condition) => self.ty(*condition).map(drop),
-            Action::Barrier | Action::BeginAtomic | Action::EndAtomic | Action::Sleep => Ok(()),
+            Action::Barrier
+            | Action::BeginAtomic
+            | Action::EndAtomic
+            | Action::Sleep
+            | Action::External => Ok(()),
             Action::Remark(_) | Action::Unmodelled(_) => Ok(()),
         }
     }

@@ -93,6 +93,9 @@ pub trait Target {
     /// address of an object or function that the template names.
     fn expand_asm(&self, asm: &Asm, symbol: &dyn Fn(&str) -> Option<Op>, out: &mut Writer);
 
+    /// The arrays of pointers that the C library defines as null, by link name and length.
+    fn library_pointers(&self) -> &[(&'static str, u32)];
+
     /// Writes what a library function does, and assigns its result. Returns false, having written
     /// nothing, if it has no model.
     fn expand_call(&self, call: LibraryCall, out: &mut Writer) -> bool;

@@ -112,6 +112,14 @@ impl Value {
         self.subset(number, keep, addresses)
     }
 
+    /// Bit `i` is set if byte `i`, by significance, can differ between members.
+    pub fn varying_bytes(&self) -> u8 {
+        match (self.addresses(), self.number()) {
+            ([(_, offset)], None) if offset.as_constant().is_some() => 0,
+            _ => self.as_int().varying_bytes(),
+        }
+    }
+
     /// Covers any bytewise mix of the numbers. Addresses keep their bases and offsets.
     pub fn torn(&self) -> Self {
         match self.number {

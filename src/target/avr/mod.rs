@@ -84,6 +84,10 @@ impl Target for Avr {
         asm::expand(&self.device, asm, symbol, out);
     }
 
+    fn library_pointers(&self) -> &[(&'static str, u32)] {
+        &[(library::STREAMS.table, 3)]
+    }
+
     fn expand_call(&self, call: LibraryCall, out: &mut Writer) -> bool {
         let library = libc::Library {
             pointer: POINTER,

@@ -1,0 +1,157 @@
+//! Iterates over one function's blocks in weak topological order, with widening and narrowing.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::interpreter::Interpreter;
+use super::world::{self, Growth, World, Worlds};
+use crate::analysis::facts::Trace;
+use crate::analysis::survey::wto::Element;
+use crate::ir::{BlockId, Table};
+
+/// How often an inner loop starts afresh, which lets an outer loop narrow through it. After that it
+/// goes on from its last invariant, so that the cost of nesting does not multiply.
+const MOST_RESTARTS: u32 = 24;
+
+/// What a block made of its last input.
+pub struct Outcome {
+    /// In order of target.
+    pub edges: SmallVec<[(BlockId, Worlds); 2]>,
+    pub returned: Worlds,
+    pub trace: Trace,
+}
+
+#[derive(Default)]
+struct Slot {
+    last: Option<(Worlds, Outcome)>,
+    /// The outcome belongs to the current round of every loop around the block.
+    is_current: bool,
+}
+
+#[derive(Default)]
+struct Head {
+    restarts: u32,
+    invariant: Worlds,
+}
+
+pub struct Flow<'r, 'e, 'a> {
+    interpreter: &'r mut Interpreter<'e, 'a>,
+    entry: World,
+    slots: Table<BlockId, Slot>,
+    heads: FxHashMap<BlockId, Head>,
+}
+
+impl<'r, 'e, 'a> Flow<'r, 'e, 'a> {
+    /// Returns the worlds that return, and the traces of the final invariants.
+    pub fn solve(
+        interpreter: &'r mut Interpreter<'e, 'a>,
+        entry: World,
+    ) -> (Worlds, Table<BlockId, Option<Trace>>) {
+        let outline = interpreter.outline;
+        let slots = interpreter.body.blocks.map(|_| Slot::default());
+        let mut flow = Self { interpreter, entry, slots, heads: FxHashMap::default() };
+        flow.run_all(&outline.order);
+        let mut returned = Worlds::new();
+        let traces = flow.slots.values_mut().map(|slot| {
+            let (_, mut outcome) = slot.last.take().filter(|_| slot.is_current)?;
+            returned.append(&mut outcome.returned);
+            Some(outcome.trace)
+        });
+        let traces = traces.collect();
+        (returned, traces)
+    }
+
+    fn run_all(&mut self, elements: &[Element<BlockId>]) {
+        for element in elements {
+            match element {
+                Element::Node(block) => {
+                    let input = self.interpreter.merge(self.arriving(*block));
+                    self.run(*block, input);
+                }
+                Element::Loop(head, body) => {
+                    let mut size = 0;
+                    element.for_each(&mut |block| {
+                        self.slots[block].is_current = false;
+                        size += 1;
+                    });
+                    self.interpreter.spend(size / 8);
+                    self.run_loop(*head, body);
+                }
+            }
+        }
+    }
+
+    fn arriving(&self, block: BlockId) -> Worlds {
+        let mut worlds: Worlds =
+            Some(&self.entry).filter(|_| block == BlockId(0)).into_iter().cloned().collect();
+        for slot in
+            self.interpreter.outline.predecessors[block].iter().map(|&from| &self.slots[from])
+        {
+            let Some((_, outcome)) = slot.last.as_ref().filter(|_| slot.is_current) else {
+                continue;
+            };
+            if let Ok(index) = outcome.edges.binary_search_by_key(&block, |(target, _)| *target) {
+                worlds.extend(outcome.edges[index].1.iter().cloned());
+            }
+        }
+        worlds
+    }
+
+    fn run(&mut self, block: BlockId, input: Worlds) {
+        let slot = &mut self.slots[block];
+        slot.is_current = !input.is_empty();
+        if slot.is_current && slot.last.as_ref().is_none_or(|(last, _)| *last != input) {
+            slot.last = Some((input.clone(), self.interpreter.block(block, input)));
+        }
+    }
+
+    /// Runs the loop once from `state`, and returns what then arrives at its head.
+    fn round(&mut self, head: BlockId, body: &[Element<BlockId>], state: Worlds) -> Worlds {
+        self.run(head, state);
+        self.run_all(body);
+        world::merge(self.arriving(head), &[], &self.interpreter.guide)
+    }
+
+    fn run_loop(&mut self, head: BlockId, body: &[Element<BlockId>]) {
+        let guide = self.interpreter.guide;
+        let Head { restarts, invariant } = self.heads.remove(&head).unwrap_or_default();
+        let afresh = restarts < MOST_RESTARTS && !self.interpreter.engine.is_exhausted();
+        let mut next = world::merge(self.arriving(head), &[], &guide);
+        if next.is_empty() && !self.is_entered_sideways(body) {
+            self.heads.insert(head, Head { restarts, invariant });
+            return;
+        }
+        let (mut state, mut round) = if afresh { (Worlds::new(), 0) } else { (invariant, 1) };
+        Growth::Thresholds.grow_all(&mut state, &next, &guide);
+        let mut input;
+        loop {
+            input = world::closed(&state);
+            next = self.round(head, body, input.clone());
+            if world::covers(&state, &next) {
+                break;
+            }
+            Growth::in_round(round, self.interpreter.engine.is_exhausted())
+                .grow_all(&mut state, &next, &guide);
+            round += 1;
+        }
+        // Narrowing: the image of an invariant is one too.
+        let is_innermost = body.iter().all(|element| matches!(element, Element::Node(_)));
+        for _ in 0..if is_innermost { 2 } else { 1 } {
+            if !afresh || round < 2 || world::covers(&next, &input) {
+                break;
+            }
+            input = next;
+            next = self.round(head, body, input.clone());
+        }
+        self.heads.insert(head, Head { restarts: restarts + 1, invariant: state });
+    }
+
+    /// Whether a `goto` or `case` leads into the middle of a loop.
+    fn is_entered_sideways(&self, body: &[Element<BlockId>]) -> bool {
+        let mut is_entered = false;
+        for element in body {
+            element.for_each(&mut |block| is_entered |= !self.arriving(block).is_empty());
+        }
+        is_entered
+    }
+}

@@ -1,0 +1,195 @@
+//! Runs handlers to a fixed point, in any order and number (paper, §4.2).
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::Engine;
+use super::interpreter::Interpreter;
+use super::localize::{Carry, Passed};
+use super::summaries::Summary;
+use super::vars::Guide;
+use super::world::{Growth, Mode, World};
+use crate::analysis::facts::{EventKind, Run, Window};
+use crate::analysis::prepare::HandlerId;
+use crate::analysis::survey::cells::Content;
+use crate::analysis::survey::clusters::{ClusterSet, is_fenced, members};
+use crate::analysis::survey::effects::Effect;
+use crate::domain::{Env, VarSet};
+
+/// What one cluster's handlers can make of a state.
+pub struct Closure {
+    entry: Env,
+    exit: Env,
+    written: VarSet,
+}
+
+impl Interpreter<'_, '_> {
+    /// Brings `clusters` to their fixed point, whatever the mode, and returns that state.
+    pub fn settle(&mut self, world: &mut World, clusters: ClusterSet) -> Option<Rc<Window>> {
+        let clusters = clusters & self.clusters;
+        let dirty = clusters & world.dirty;
+        for cluster in members(dirty) {
+            let closure = self.engine.close(cluster, &mut world.env);
+            self.behaviour.effect.writes.union_with(&closure.written);
+        }
+        world.dirty &= !clusters;
+        (clusters != 0).then(|| {
+            Rc::new(Window {
+                state: world.env.clone(),
+                clusters,
+                is_settled_here: dirty != 0,
+                runs: OnceCell::new(),
+            })
+        })
+    }
+
+    pub fn settle_and_record(&mut self, world: &mut World, clusters: ClusterSet) {
+        if let Some(window) = self.settle(world, clusters) {
+            self.record(EventKind::Window(window));
+        }
+    }
+
+    /// Handlers run right before they are shut out, and right after they are let in.
+    pub fn change_mode(&mut self, world: &mut World, mode: Mode) {
+        if mode.is_on && !world.mode.is_on {
+            self.record(EventKind::Enabled);
+        }
+        if mode.is_open() != world.mode.is_open() {
+            let (block, index) = self.position;
+            let is_fenced = is_fenced(&self.body.blocks[block].instructions, index);
+            self.settle_and_record(
+                world,
+                world.dirty | if is_fenced { 0 } else { self.survey.clusters.loose },
+            );
+            self.behaviour.opens |= mode.is_open();
+        }
+        world.mode = Mode { is_fresh: mode.is_fresh && !mode.is_on, ..mode };
+    }
+}
+
+impl Engine<'_> {
+    fn is_enabled(&self, handler: HandlerId, env: &Env) -> bool {
+        let (enables, cells) = (&self.unit.handlers[handler].vector.enables, &self.survey.cells);
+        let may_be_set = |&bits: &crate::target::Bits| {
+            let cell = cells.holding(bits);
+            let value = if cells[cell].content == Content::Fixed {
+                Some(cells.initial(&self.unit.program, cell))
+            } else {
+                env.get(cell)
+            };
+            value.is_none_or(|value| u64::from(bits.mask) & !value.as_int().zeros() != 0)
+        };
+        enables.is_empty() || enables.iter().any(may_be_set)
+    }
+
+    /// The hardware clears the interrupt flag on entry to a handler.
+    fn handler_entry(&self, env: &Env) -> World {
+        World { env: env.clone(), mode: Mode::OFF, dirty: self.survey.clusters.all }
+    }
+
+    fn close(&mut self, cluster: usize, env: &mut Env) -> Rc<Closure> {
+        let footprint = if self.settings.localize {
+            &self.survey.clusters.clusters[cluster].footprint
+        } else {
+            &self.everything[1]
+        };
+        let carry = if self.is_exhausted() { Carry::Nothing } else { Carry::Related };
+        let passed = Passed::new(env, self.vars, footprint, 0, carry);
+        let key = (cluster, passed.env.clone());
+        let summaries = &mut self.summaries;
+        let before = summaries.assumptions;
+        let closure =
+            summaries.closures.get(&key, &mut summaries.assumptions).unwrap_or_else(|| {
+                let closure = Rc::new(self.fixed_point(cluster, &passed.env));
+                let is_provisional = self.summaries.is_provisional(before);
+                self.summaries.closures.insert(key, closure.clone(), is_provisional);
+                closure
+            });
+        if closure.exit != closure.entry {
+            let mut settled = env.clone();
+            // The closure includes the state itself, so the two always have something in common.
+            if passed.put_back(&mut settled, &closure.entry, &closure.exit, &closure.written) {
+                *env = settled;
+            }
+        }
+        closure
+    }
+
+    /// Adds to `into` the result of one run of `handler` on `state`.
+    fn run_once(&mut self, handler: HandlerId, state: &Env, into: &mut Env, written: &mut VarSet) {
+        if !self.is_enabled(handler, state) {
+            return;
+        }
+        let function = self.unit.handlers[handler].function;
+        self.spend(4, function);
+        let call = self.call(function, &self.handler_entry(state), 0, Carry::Related);
+        written.union_with(&call.summary.behaviour.effect.writes);
+        for mut world in call.returned {
+            world.env.remove(self.vars.result());
+            *into = into
+                .join(&world.env, &Guide { survey: self.survey, vars: self.vars, function: None });
+        }
+    }
+
+    fn fixed_point(&mut self, cluster: usize, entry: &Env) -> Closure {
+        let handlers = &self.survey.clusters.clusters[cluster].handlers;
+        let guide = Guide { survey: self.survey, vars: self.vars, function: None };
+        let mut written = VarSet::new();
+        let (mut state, mut exit, mut round) = (entry.clone(), entry.clone(), 0);
+        loop {
+            let mut next = exit.clone();
+            for &handler in handlers {
+                self.run_once(handler, &next.clone(), &mut next, &mut written);
+            }
+            if next.leq(&state) {
+                break;
+            }
+            state = Growth::in_round(round, self.is_exhausted()).grow(&state, &next, &guide);
+            exit = state.closed().unwrap_or(next);
+            round += 1;
+        }
+        // Narrowing: no run at all, or one more from the invariant.
+        if round > 1 {
+            let mut narrowed = entry.clone();
+            handlers
+                .iter()
+                .for_each(|&handler| self.run_once(handler, &exit, &mut narrowed, &mut written));
+            exit = exit.meet(&narrowed).unwrap_or(exit);
+        }
+        Closure { entry: entry.clone(), exit, written }
+    }
+
+    /// The handlers that can run in a window, each analysed on its state.
+    fn enter_all(&mut self, window: &Window) -> Vec<(HandlerId, Rc<Summary>)> {
+        let clusters = &self.survey.clusters.clusters;
+        let entry = self.handler_entry(&window.state);
+        let mut entered = Vec::new();
+        for &handler in members(window.clusters).flat_map(|cluster| &clusters[cluster].handlers) {
+            if self.is_enabled(handler, &window.state) {
+                entered.push((
+                    handler,
+                    self.enter(self.unit.handlers[handler].function, &entry, 0, Carry::Nothing).1,
+                ));
+            }
+        }
+        entered
+    }
+
+    /// What the handlers that can run in a window access there.
+    pub fn effect_of(&mut self, window: &Window) -> Effect {
+        let mut effect = Effect::default();
+        self.enter_all(window)
+            .iter()
+            .for_each(|(_, summary)| effect.add(&summary.behaviour.effect));
+        effect
+    }
+
+    pub fn resolve(&mut self, window: &Window) {
+        window.runs.get_or_init(|| {
+            self.enter_all(window)
+                .into_iter()
+                .map(|(handler, summary)| Run { handler, activation: summary.activation })
+                .collect()
+        });
+    }
+}

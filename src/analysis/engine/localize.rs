@@ -1,0 +1,161 @@
+//! Access-based localization (paper, §4.1): a call or a handler gets only the part of the state
+//! that it can touch, and its result is put back into the rest.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::Engine;
+use super::summaries::Summary;
+use super::vars::{GHOSTS, Vars};
+use super::world::{Mode, World, Worlds};
+use crate::analysis::survey::clusters::{ClusterSet, Footprint};
+use crate::domain::{Env, Var, VarSet};
+use crate::ir::{FunctionId, RegId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Carry {
+    Nothing,
+    /// Variables outside the footprint come along as ghosts if they are related to an argument or
+    /// to a cell that may be written. The others keep their relations by staying behind.
+    Related,
+}
+
+/// The part of a state that is passed on.
+pub struct Passed {
+    pub env: Env,
+    /// Each ghost, and the variable that it stands for.
+    ghosts: SmallVec<[(Var, Var); GHOSTS]>,
+}
+
+impl Passed {
+    pub fn new(
+        env: &Env,
+        vars: Vars,
+        footprint: &Footprint,
+        arguments: usize,
+        carry: Carry,
+    ) -> Self {
+        let has = |set: &VarSet, var: Var| set.contains(var.0 as usize);
+        let mut ghosts: SmallVec<[(Var, Var); GHOSTS]> = SmallVec::new();
+        if carry == Carry::Related {
+            let is_affected = |&var: &Var| has(&footprint.writes, var) || vars.is_argument(var);
+            let affected = env
+                .relations()
+                .filter(|related| related.iter().any(is_affected))
+                .flatten()
+                .copied();
+            let mut outside: SmallVec<[Var; 16]> = affected
+                .filter(|&var| !has(&footprint.cells, var) && !vars.is_argument(var))
+                .collect();
+            outside.sort_unstable();
+            let skipped = outside.len().saturating_sub(GHOSTS);
+            ghosts.extend(
+                outside[skipped..].iter().enumerate().map(|(index, &var)| (vars.ghost(index), var)),
+            );
+        }
+        if ghosts.is_empty() && arguments == 0 {
+            return Self { env: env.restrict(&footprint.cells), ghosts };
+        }
+        let arguments =
+            (0..arguments).map(|index| (vars.argument(index), vars.register(RegId(index as u32))));
+        let renamed: SmallVec<[(Var, Var); 12]> =
+            ghosts.iter().map(|&(ghost, var)| (var, ghost)).chain(arguments).collect();
+        let mut kept = footprint.cells.clone();
+        renamed.iter().for_each(|(var, _)| kept.grow_and_insert(var.0 as usize));
+        let mut env = env.restrict(&kept);
+        env.rename(&renamed);
+        Self { env, ghosts }
+    }
+
+    /// Puts `exit`, which came of `entry`, back into the state that this was taken from.
+    pub fn put_back(&self, into: &mut Env, entry: &Env, exit: &Env, written: &VarSet) -> bool {
+        if self.ghosts.is_empty() {
+            return into.absorb(exit, entry, written);
+        }
+        let [entry, exit] = [entry, exit].map(|env| {
+            let mut env = env.clone();
+            env.rename(&self.ghosts);
+            env
+        });
+        into.absorb(&exit, &entry, written)
+    }
+}
+
+pub struct Call {
+    pub summary: Rc<Summary>,
+    pub returned: Worlds,
+    /// The clusters that ran inside.
+    pub clusters: ClusterSet,
+}
+
+impl<'a> Engine<'a> {
+    /// The footprint of a call in `mode`, and the mode in which it starts. A function that neither
+    /// handlers nor the interrupt flag concern starts in one same mode, whatever its caller's.
+    fn setting(&self, function: FunctionId, mode: Mode) -> (&'a Footprint, Option<Mode>) {
+        let calling = &self.survey.clusters.calling[function];
+        let uses_flag = calling.reads_flag || calling.writes_flag;
+        let is_interruptible = mode.is_open() || calling.writes_flag || mode.is_fresh && uses_flag;
+        let footprint = match (self.settings.localize, is_interruptible) {
+            (false, _) => &self.everything[usize::from(is_interruptible)],
+            (true, false) => &calling.alone,
+            (true, true) => &calling.interruptible,
+        };
+        let inner = Mode { holds: mode.holds.min(1), is_fresh: mode.is_fresh && uses_flag, ..mode };
+        (footprint, (uses_flag || footprint.clusters != 0).then_some(inner))
+    }
+
+    /// The summary of a call, without going on from it.
+    pub fn enter(
+        &mut self,
+        function: FunctionId,
+        world: &World,
+        arguments: usize,
+        carry: Carry,
+    ) -> (Passed, Rc<Summary>) {
+        let (footprint, mode) = self.setting(function, world.mode);
+        let carry = if self.summaries.is_running(function) || self.is_exhausted() {
+            Carry::Nothing
+        } else {
+            carry
+        };
+        let passed = Passed::new(&world.env, self.vars, footprint, arguments, carry);
+        let entry = World {
+            env: passed.env.clone(),
+            mode: mode.unwrap_or(Mode::OFF),
+            dirty: world.dirty & footprint.clusters,
+        };
+        let summary = self.summary(function, entry, footprint);
+        (passed, summary)
+    }
+
+    /// Calls a function whose `arguments` the world holds. Its result is left in [`Vars::result`].
+    pub fn call(
+        &mut self,
+        function: FunctionId,
+        world: &World,
+        arguments: usize,
+        carry: Carry,
+    ) -> Call {
+        let (footprint, mode) = self.setting(function, world.mode);
+        let (passed, summary) = self.enter(function, world, arguments, carry);
+        let mut caller = world.env.clone();
+        (0..arguments).for_each(|index| caller.remove(self.vars.argument(index)));
+        let returned = summary.behaviour.exits.iter().filter_map(|exit| {
+            let mut env = caller.clone();
+            let mode = match mode {
+                Some(inner) => Mode {
+                    is_on: exit.mode.is_on,
+                    is_fresh: if inner.is_fresh { exit.mode.is_fresh } else { world.mode.is_fresh },
+                    ..world.mode
+                },
+                None => world.mode,
+            };
+            let dirty = world.dirty & !footprint.clusters | exit.dirty;
+            passed
+                .put_back(&mut env, &summary.entry, &exit.env, &summary.behaviour.effect.writes)
+                .then_some(World { env, mode, dirty })
+        });
+        Call { returned: returned.collect(), summary, clusters: footprint.clusters }
+    }
+}

@@ -1,0 +1,346 @@
+//! Resolves the address of an access to regions of objects, and judges its bounds.
+//!
+//! After an index that may be out of bounds the analysis goes on with the index unchanged: the read
+//! is unknown, and the write touches no other object.
+
+use smallvec::SmallVec;
+
+use super::eval::Term;
+use super::interpreter::Interpreter;
+use crate::analysis::facts::{Bounds, EventKind, Verdict};
+use crate::analysis::survey::points_to::Pointee;
+use crate::analysis::survey::region::{self, FAR, Offsets, Region};
+use crate::analysis::types::pointee;
+use crate::domain::{Env, Int, Linear, Value, Var};
+use crate::ir::{ExprId, ObjectId, Op};
+
+/// How many bytes an access covers.
+#[derive(Clone)]
+pub struct Length {
+    pub least: i64,
+    /// `None` if it may reach the end of the object.
+    pub most: Option<Term>,
+    /// It may stop short of `most`, as at the end of a string.
+    pub may_stop: bool,
+}
+
+impl Length {
+    pub fn exactly(bytes: u32) -> Self {
+        Self {
+            may_stop: false,
+            least: bytes.into(),
+            most: Some(
+                Value::constant(crate::domain::IntType { bits: 32, signed: false }, bytes.into())
+                    .into(),
+            ),
+        }
+    }
+
+    pub fn upper(&self) -> i64 {
+        self.most.as_ref().map_or(FAR, |most| most.value.measure().1.min(FAR.into()) as i64)
+    }
+
+    pub fn exact(&self) -> Option<i64> {
+        Some(self.least).filter(|&least| least == self.upper())
+    }
+}
+
+#[derive(Default)]
+pub struct Location {
+    pub regions: SmallVec<[Region; 1]>,
+    pub cells: SmallVec<[Var; 4]>,
+    /// The access may also go somewhere else, of which nothing is known.
+    pub may_stray: bool,
+    /// How many of the regions the pointer's value points to. The pre-analysis supplied the rest,
+    /// and these may only be there because the pointer came from another file.
+    pub reliable: usize,
+}
+
+impl Location {
+    /// The one place that the access goes to, if there is no doubt about it.
+    pub fn certain(&self) -> Option<&Region> {
+        match &self.regions[..] {
+            [region] if !self.may_stray && region.offsets.single().is_some() => Some(region),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Default)]
+struct Targets {
+    known: SmallVec<[(ObjectId, Offsets); 2]>,
+    /// The pointer is a number that may have been an address.
+    is_lost: bool,
+    may_stray: bool,
+    is_indexed: bool,
+    is_shared: bool,
+    worst: Option<Bounds>,
+}
+
+impl Targets {
+    fn judge(&mut self, bounds: Bounds) {
+        self.may_stray |= bounds.verdict != Verdict::Proved;
+        if self.worst.as_ref().is_none_or(|worst| bounds.verdict > worst.verdict) {
+            self.worst = Some(bounds);
+        }
+    }
+}
+
+fn offsets(number: &Int, scale: i64) -> Offsets {
+    let clamp = |bound: i128| bound.clamp((-FAR).into(), FAR.into()) as i64;
+    let (low, high) = (clamp(number.lo()), clamp(number.hi()));
+    let stride = if (i128::from(low), i128::from(high)) == (number.lo(), number.hi()) {
+        clamp(number.stride().into()).max(1)
+    } else {
+        1
+    };
+    Offsets::spaced(
+        low.saturating_mul(scale).clamp(-FAR, FAR),
+        (high - low) / stride + 1,
+        stride.saturating_mul(scale),
+    )
+}
+
+impl Interpreter<'_, '_> {
+    pub fn locate(
+        &mut self,
+        env: &Env,
+        address: ExprId,
+        length: &Length,
+        is_write: bool,
+    ) -> Location {
+        let unit = self.engine.unit;
+        let mut targets = self.targets(env, address, length.exact());
+        let mut location = Location::default();
+        let pieces = std::mem::take(&mut targets.known);
+        let is_only = pieces.iter().all(|(object, _)| *object == pieces[0].0) && !targets.is_lost;
+        let (mut overruns, mut fits) = (false, targets.is_lost);
+        for (object, offsets) in pieces {
+            let size = self.survey.cells.sizes[object];
+            let (inside, verdict) =
+                self.judge_extent(env, address, (object, offsets), length, is_only, &mut targets);
+            (overruns, fits) =
+                (overruns | (verdict == Verdict::Overruns), fits | (verdict != Verdict::Overruns));
+            let Some(offsets) = inside else { continue };
+            location.regions.push(Region {
+                object,
+                offsets,
+                bytes: length.upper().min(size.unwrap_or(FAR) - offsets.first),
+            });
+        }
+        if let Some(worst) =
+            targets.worst.as_mut().filter(|worst| overruns && fits && !worst.is_index)
+        {
+            worst.verdict = Verdict::MayOverrun;
+        }
+        location.reliable = location.regions.len();
+        if targets.is_lost {
+            self.guess(address, is_write, &mut location);
+            targets.judge(Bounds {
+                verdict: Verdict::Unsized,
+                is_write,
+                is_shared: false,
+                within: None,
+                range: (0, 0),
+                size: 0,
+                is_index: false,
+            });
+        }
+        location.may_stray = targets.may_stray || location.regions.is_empty();
+        location.regions.retain(|region| {
+            region.bytes > 0 && !(is_write && unit.program.objects[region.object].constant)
+        });
+        location.reliable = location.reliable.min(location.regions.len());
+        location.cells =
+            location.regions.iter().flat_map(|region| self.survey.cells.under(region)).collect();
+        let is_counted =
+            targets.is_indexed || length.exact().is_none() && (is_write || length.most.is_some());
+        if let Some(bounds) =
+            targets.worst.filter(|bounds| is_counted || bounds.verdict > Verdict::Unsized)
+        {
+            let is_shared = targets.is_shared
+                || length.most.as_ref().is_some_and(|most| most.value.is_shared());
+            self.record(EventKind::Bounds(Box::new(Bounds { is_write, is_shared, ..bounds })));
+        }
+        location
+    }
+
+    /// Judges an access against its object's size, and returns the offsets at which it fits.
+    fn judge_extent(
+        &self,
+        env: &Env,
+        address: ExprId,
+        (object, mut offsets): (ObjectId, Offsets),
+        length: &Length,
+        is_only: bool,
+        targets: &mut Targets,
+    ) -> (Option<Offsets>, Verdict) {
+        if object == self.engine.unit.io {
+            return (offsets.within(0, FAR), Verdict::Proved);
+        }
+        let size = self.survey.cells.sizes[object];
+        let mut end = i128::from(offsets.last)
+            + i128::from(length.most.as_ref().map_or(length.least, |_| length.upper()));
+        if is_only && size.is_some_and(|size| offsets.first < 0 || end > size.into()) {
+            let pointer = self.eval.term(env, address);
+            if pointer.value.number().is_none() && pointer.is_related() {
+                let (low, high) = env.bounds(&pointer.form);
+                let clamp = |bound: i128| bound.clamp((-FAR).into(), FAR.into()) as i64;
+                offsets = offsets.within(clamp(low), clamp(high)).unwrap_or(offsets);
+                let bytes = length
+                    .most
+                    .as_ref()
+                    .map_or(Linear::constant(length.least.into()), |most| most.form.clone());
+                end = end.min(env.bounds(&pointer.form.plus(&bytes)).1);
+            }
+        }
+        let inside = offsets.within(0, size.unwrap_or(FAR) - length.least);
+        let verdict = match size {
+            _ if length.upper() == 0 => Verdict::Proved,
+            None => Verdict::Unsized,
+            Some(_) if inside.is_none() && length.least > 0 => Verdict::Overruns,
+            Some(size) if offsets.first < 0 || end > size.into() => {
+                if length.may_stop {
+                    Verdict::Unsized
+                } else {
+                    Verdict::MayOverrun
+                }
+            }
+            Some(_) if length.most.is_none() => Verdict::Unsized,
+            Some(_) => Verdict::Proved,
+        };
+        targets.is_indexed |= offsets.single().is_none();
+        let within = Some(Region { object, offsets: Offsets::at(0), bytes: size.unwrap_or(FAR) });
+        let (range, size) = ((offsets.first.into(), end - 1), size.unwrap_or(0).into());
+        targets.judge(Bounds {
+            verdict,
+            is_write: false,
+            is_shared: false,
+            within,
+            range,
+            size,
+            is_index: false,
+        });
+        // What fits of a block that is too long is still accessed.
+        (inside.or(offsets.within(0, size as i64 - 1).filter(|_| length.least > 8)), verdict)
+    }
+
+    /// Falls back on the pre-analysis for a pointer whose value was lost.
+    fn guess(&mut self, address: ExprId, is_write: bool, location: &mut Location) {
+        let unit = self.engine.unit;
+        let pointees = self.survey.points_to.of(self.function, self.body, address);
+        let is_foreign = pointees.has(unit.elsewhere);
+        let objects =
+            pointees.objects().filter(|&object| object != unit.io && object != unit.elsewhere);
+        location.regions.extend(objects.map(Region::whole));
+        if is_foreign {
+            return;
+        }
+        location.reliable = location.regions.len();
+        if is_write && location.regions.is_empty() {
+            if pointees.has(unit.io) {
+                location.regions.push(Region::whole(unit.io));
+            }
+            self.remark("the address of this write is not known; assuming that it may reach any I/O register, but no variable");
+        }
+    }
+
+    fn targets(&self, env: &Env, address: ExprId, bytes: Option<i64>) -> Targets {
+        match self.body.exprs[address].op {
+            Op::Offset { base, bytes: by } => {
+                let mut targets = self.targets(env, base, bytes);
+                targets
+                    .known
+                    .iter_mut()
+                    .for_each(|(_, offsets)| *offsets = offsets.shifted(by.into()));
+                targets
+            }
+            Op::Element { base, index, stride, length } => {
+                let mut targets = self.targets(env, base, bytes);
+                let value = self.eval.value(env, index);
+                (targets.is_indexed, targets.is_shared) =
+                    (true, targets.is_shared | value.is_shared());
+                let mut index = Some(value.as_int());
+                // A block that is longer than an element is judged against its object instead.
+                if let Some(length) =
+                    length.filter(|_| bytes.is_some_and(|bytes| bytes <= stride.into()))
+                {
+                    let all = value.as_int();
+                    index = all.clamp(0, i128::from(length) - 1);
+                    let verdict = index.map_or(Verdict::Overruns, |inside| {
+                        if inside == all { Verdict::Proved } else { Verdict::MayOverrun }
+                    });
+                    let array = |&(object, offsets)| Region {
+                        object,
+                        offsets,
+                        bytes: i64::from(length) * i64::from(stride),
+                    };
+                    let within = targets.known.first().map(array);
+                    targets.judge(Bounds {
+                        verdict,
+                        is_write: false,
+                        is_shared: false,
+                        within,
+                        range: (all.lo(), all.hi()),
+                        size: length.into(),
+                        is_index: true,
+                    });
+                } else if value.as_int().ty().bits >= self.body.exprs[address].ty.bits {
+                    // Address arithmetic wraps, so that a huge unsigned index steps backwards.
+                    index = Some(value.as_int().cast(crate::domain::IntType {
+                        bits: self.body.exprs[address].ty.bits,
+                        signed: true,
+                    }));
+                }
+                let steps = index.map(|index| offsets(&index, stride.into()));
+                let moved = |(object, offsets)| {
+                    steps
+                        .into_iter()
+                        .flat_map(move |steps| region::sums(offsets, steps))
+                        .map(move |offsets| (object, offsets))
+                };
+                targets.known =
+                    std::mem::take(&mut targets.known).into_iter().flat_map(moved).collect();
+                targets
+            }
+            _ => self.pointed_to(&self.eval.value(env, address), address),
+        }
+    }
+
+    fn pointed_to(&self, pointer: &Value, expr: ExprId) -> Targets {
+        let io = self.engine.unit.io;
+        let mut targets = Targets { is_shared: pointer.is_shared(), ..Targets::default() };
+        for (base, offset) in pointer.addresses() {
+            match pointee(*base) {
+                Pointee::Object(object) => targets.known.push((object, offsets(offset, 1))),
+                Pointee::Function(_) => targets.may_stray = true,
+            }
+        }
+        let is_literal = self.body.constant(expr).is_some();
+        match (pointer.choices(), pointer.number()) {
+            (Some(numbers), _) => {
+                let numbers = numbers.iter().filter(|&&number| number != 0 || is_literal);
+                targets.known.extend(numbers.map(|&number| (io, Offsets::at(number as i64))));
+            }
+            (None, Some(number)) if number.as_constant() == Some(0) && !is_literal => {}
+            // An address that was computed with as a number can have any value, so a small one is none.
+            (None, Some(number))
+                if number.as_constant().is_some()
+                    || self.is_only_absolute(expr) && number.hi() < self.survey.cells.io_end =>
+            {
+                targets.known.push((io, offsets(number, 1)));
+            }
+            (None, Some(_)) => targets.is_lost = true,
+            (None, None) => {}
+        }
+        targets
+    }
+
+    fn is_only_absolute(&self, address: ExprId) -> bool {
+        self.survey
+            .points_to
+            .of(self.function, self.body, address)
+            .objects()
+            .eq([self.engine.unit.io])
+    }
+}

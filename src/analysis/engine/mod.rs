@@ -1,0 +1,108 @@
+//! The flow- and context-sensitive fixed point (paper, §4).
+//!
+//! [`Engine`] owns what outlives a call: the summaries of calls and of handler fixed points.
+//! An [`Interpreter`](interpreter::Interpreter) analyses one call of one function.
+
+mod access;
+mod block_copy;
+mod calls;
+mod collect;
+mod eval;
+mod flow;
+mod interleave;
+mod interpreter;
+mod localize;
+mod locate;
+mod memory;
+mod refine;
+mod summaries;
+mod vars;
+mod world;
+
+use rustc_hash::FxHashMap;
+
+use super::facts::{Activation, ActivationId, Facts, Statistics};
+use super::prepare::Unit;
+use super::survey::Survey;
+use super::survey::clusters::Footprint;
+use super::survey::region::Offsets;
+use crate::domain::{Env, IntType, Value, VarSet};
+use crate::ir::{ObjectId, Table};
+use summaries::Summaries;
+use vars::Vars;
+use world::{Mode, World};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub atomic_bytes: u32,
+    /// Follow Table 1 to the letter: a race sends the variable to its type's bounds.
+    pub type_bounds: bool,
+    pub localize: bool,
+}
+
+/// After this many steps the analysis merges all calls of a function, and widens at once.
+const STEP_BUDGET: u64 = 20_000_000;
+
+struct Engine<'a> {
+    unit: &'a Unit,
+    survey: &'a Survey,
+    settings: Settings,
+    vars: Vars,
+    /// What a call passes on without localization: with no handler running, and with all.
+    everything: &'a [Footprint; 2],
+    activations: Table<ActivationId, Activation>,
+    summaries: Summaries,
+    /// What has been read out of constant tables.
+    tables: FxHashMap<(ObjectId, Offsets, IntType), Value>,
+    statistics: Statistics,
+}
+
+pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<'a> {
+    let cells = &survey.cells;
+    let all: VarSet = (0..cells.len()).collect();
+    let everything = [0, survey.clusters.all].map(|clusters| Footprint {
+        cells: all.clone(),
+        writes: all.clone(),
+        clusters,
+    });
+    let mut engine = Engine {
+        unit,
+        survey,
+        settings,
+        vars: Vars::after(cells.len()),
+        everything: &everything,
+        activations: Table::default(),
+        summaries: Summaries::new(unit),
+        tables: FxHashMap::default(),
+        statistics: Statistics::default(),
+    };
+    let mut env = Env::default();
+    let is_local = |cell| {
+        matches!(
+            unit.program.objects[cells[cell].region.object].storage,
+            crate::ir::Storage::Local(_)
+        )
+    };
+    for cell in cells.tracked().filter(|&cell| !is_local(cell)) {
+        env.set(cell, cells.initial(&unit.program, cell).clone());
+    }
+    let mode = Mode { is_fresh: !unit.is_library, ..Mode::OFF };
+    let root = engine
+        .summary(unit.root, World { env, mode, dirty: survey.clusters.all }, &everything[1])
+        .activation;
+    let visits = engine.collect(root);
+    Facts { unit, survey, activations: engine.activations, visits, statistics: engine.statistics }
+}
+
+impl Engine<'_> {
+    fn is_exhausted(&self) -> bool {
+        self.statistics.exhausted.is_some()
+    }
+
+    fn spend(&mut self, steps: usize, function: crate::ir::FunctionId) {
+        self.statistics.steps += steps as u64;
+        if self.statistics.steps > STEP_BUDGET {
+            self.statistics.exhausted.get_or_insert(function);
+        }
+    }
+}

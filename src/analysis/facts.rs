@@ -1,0 +1,293 @@
+//! What the analysis found out, from its final invariants alone.
+//!
+//! Each analysed call of a function is an [`Activation`]: the blocks that it reached, with what
+//! happened in them. Wherever handlers could run, a [`Window`] leads to their activations from
+//! that very state.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::prepare::{HandlerId, Unit};
+use super::survey::Survey;
+use super::survey::clusters::{ClusterSet, changes_flag, is_fenced};
+use super::survey::region::Region;
+use crate::domain::{Env, Value};
+use crate::ir::{BlockId, FunctionId, Instruction, ObjectId, Table};
+
+crate::ids! {
+    ActivationId;
+    VisitId;
+}
+
+pub struct Facts<'a> {
+    pub unit: &'a Unit,
+    pub survey: &'a Survey,
+    pub activations: Table<ActivationId, Activation>,
+    /// The activations that the final invariants lead to. Callers come first.
+    pub visits: Table<VisitId, Visit>,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    pub steps: u64,
+    pub calls_run: u64,
+    pub calls_reused: u64,
+    pub handlers_run: u64,
+    pub handlers_reused: u64,
+    pub largest_octagon: usize,
+    /// The functions whose calls were merged because they had too many different ones.
+    pub merged: Vec<FunctionId>,
+    /// The function in which the budget for the whole program ran out.
+    pub exhausted: Option<FunctionId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Context {
+    Main,
+    Handler(HandlerId),
+}
+
+/// An activation in one context.
+#[derive(Clone, Copy, Debug)]
+pub struct Visit {
+    pub activation: ActivationId,
+    pub context: Context,
+    /// The call on a shortest path from the context's start.
+    pub caller: Option<(VisitId, Site)>,
+}
+
+/// An instruction of an activation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site {
+    pub activation: ActivationId,
+    pub block: BlockId,
+    pub index: u32,
+}
+
+pub struct Activation {
+    pub function: FunctionId,
+    pub blocks: Table<BlockId, Option<Trace>>,
+    /// The accesses of shared cells in it and its calls, by object.
+    touches: OnceCell<Vec<Touch>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Trace {
+    /// In order. An instruction that ran on several states has the events of each.
+    pub events: Vec<Event>,
+    pub successors: SmallVec<[BlockId; 2]>,
+    pub returns: bool,
+}
+
+#[derive(Clone)]
+pub struct Event {
+    /// The instruction's index in its block.
+    pub index: u32,
+    pub kind: EventKind,
+}
+
+#[derive(Clone)]
+pub enum EventKind {
+    Access(Rc<Access>),
+    Call(ActivationId),
+    /// Handlers could run here.
+    Window(Rc<Window>),
+    /// The interrupt flag went from clear to set.
+    Enabled,
+    Bounds(Box<Bounds>),
+    Assertion {
+        proved: bool,
+    },
+    Remark(Rc<str>),
+}
+
+impl EventKind {
+    pub fn window(&self) -> Option<&Rc<Window>> {
+        match self {
+            EventKind::Window(window) => Some(window),
+            EventKind::Access(access) => access.window.as_ref(),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Access {
+    pub is_write: bool,
+    /// In bytes, if that is a constant.
+    pub size: Option<i64>,
+    /// It touches one of these.
+    pub regions: SmallVec<[Region; 1]>,
+    /// The bits of a scalar that it is about: all, but for a bit-field.
+    pub bits: u64,
+    pub is_volatile: bool,
+    /// It takes several instructions.
+    pub is_wide: bool,
+    /// It is part of an atomic step.
+    pub is_held: bool,
+    /// It is one read of a read-until-stable loop.
+    pub is_stable: bool,
+    /// The clusters that may conflict with it somewhere.
+    pub rivals: ClusterSet,
+    /// What a scalar held at that moment.
+    pub found: Option<Value>,
+    /// What is written to a scalar.
+    pub stored: Option<Value>,
+    /// The rivals that can run at it.
+    pub window: Option<Rc<Window>>,
+}
+
+/// A state in which handlers can run, and which already includes all that they do.
+pub struct Window {
+    pub(super) state: Env,
+    pub(super) clusters: ClusterSet,
+    /// The handlers were just run to their fixed point. Every run of a handler belongs to such a window.
+    pub(super) is_settled_here: bool,
+    pub(super) runs: OnceCell<Vec<Run>>,
+}
+
+impl Window {
+    pub fn runs(&self) -> &[Run] {
+        self.runs.get().map_or(&[], Vec::as_slice)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Run {
+    pub handler: HandlerId,
+    pub activation: ActivationId,
+}
+
+#[derive(Clone)]
+pub struct Touch {
+    pub object: ObjectId,
+    pub site: Site,
+    pub access: Rc<Access>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Proved,
+    /// The size of what is accessed is not known.
+    Unsized,
+    MayOverrun,
+    Overruns,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    pub verdict: Verdict,
+    pub is_write: bool,
+    /// The index or pointer depends on data that a handler shares.
+    pub is_shared: bool,
+    /// Where the array or object starts.
+    pub within: Option<Region>,
+    /// The range reached, and the size: in elements for an index, otherwise in bytes.
+    pub range: (i128, i128),
+    pub size: i128,
+    pub is_index: bool,
+}
+
+impl Activation {
+    pub(super) fn new(function: FunctionId) -> Self {
+        Self { function, blocks: Table::default(), touches: OnceCell::new() }
+    }
+
+    pub fn traces(&self) -> impl Iterator<Item = (BlockId, &Trace)> {
+        self.blocks.iter().filter_map(|(block, trace)| Some((block, trace.as_ref()?)))
+    }
+
+    pub fn events(&self, id: ActivationId) -> impl Iterator<Item = (Site, &EventKind)> {
+        self.traces().flat_map(move |(block, trace)| {
+            trace
+                .events
+                .iter()
+                .map(move |event| (Site { activation: id, block, index: event.index }, &event.kind))
+        })
+    }
+}
+
+impl Facts<'_> {
+    pub fn function(&self, site: Site) -> FunctionId {
+        self.activations[site.activation].function
+    }
+
+    pub fn instruction(&self, site: Site) -> &Instruction {
+        &self.unit.body(self.function(site)).blocks[site.block].instructions[site.index as usize]
+    }
+
+    /// Whether the instruction switches interrupts, and counts as a barrier too.
+    pub fn is_fenced_change(&self, site: Site) -> bool {
+        let body = self.unit.body(self.function(site));
+        let instructions = &body.blocks[site.block].instructions;
+        let changes_flag = changes_flag(
+            self.unit,
+            &self.survey.cells,
+            body,
+            &instructions[site.index as usize].action,
+        );
+        changes_flag && is_fenced(instructions, site.index as usize)
+    }
+
+    pub fn events_of(&self, activation: ActivationId) -> impl Iterator<Item = (Site, &EventKind)> {
+        self.activations[activation].events(activation)
+    }
+
+    /// Every event of every visit.
+    pub fn events(&self) -> impl Iterator<Item = (VisitId, Site, &EventKind)> {
+        self.visits.iter().flat_map(|(id, visit)| {
+            self.events_of(visit.activation).map(move |(site, kind)| (id, site, kind))
+        })
+    }
+
+    /// `activation` and those that it calls, each once and with the call that leads to it, nearest first.
+    pub fn call_tree(&self, activation: ActivationId) -> Vec<(ActivationId, Option<Site>)> {
+        let mut tree = vec![(activation, None)];
+        let mut seen = FxHashSet::from_iter([activation]);
+        let mut next = 0;
+        while let Some(&(caller, _)) = tree.get(next) {
+            for (site, kind) in self.events_of(caller) {
+                if let EventKind::Call(callee) = *kind
+                    && seen.insert(callee)
+                {
+                    tree.push((callee, Some(site)));
+                }
+            }
+            next += 1;
+        }
+        tree
+    }
+
+    /// The accesses in `activation` and its calls that are volatile or of a cell that a handler
+    /// uses, in order of object.
+    pub fn touches(&self, activation: ActivationId) -> &[Touch] {
+        self.activations[activation].touches.get_or_init(|| {
+            let mut touches = Vec::new();
+            for (site, kind) in
+                self.call_tree(activation).into_iter().flat_map(|(id, _)| self.events_of(id))
+            {
+                let EventKind::Access(access) = kind else { continue };
+                let mut objects: SmallVec<[ObjectId; 2]> =
+                    access.regions.iter().map(|region| region.object).collect();
+                objects.dedup();
+                touches.extend(objects.into_iter().map(|object| Touch {
+                    object,
+                    site,
+                    access: access.clone(),
+                }));
+            }
+            touches.sort_by_key(|touch| touch.object);
+            touches
+        })
+    }
+
+    pub fn touches_of(&self, activation: ActivationId, object: ObjectId) -> &[Touch] {
+        let touches = self.touches(activation);
+        let start = touches.partition_point(|touch| touch.object < object);
+        &touches[start..touches.partition_point(|touch| touch.object <= object)]
+    }
+}

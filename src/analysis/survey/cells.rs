@@ -1,0 +1,429 @@
+//! Memory as cells. Fields and small arrays are split; one cell summarises the same part of every
+//! element of a large array. The cells of an object cover all of its bytes.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::effects::CallGraph;
+use super::initial;
+use super::points_to::PointsTo;
+use super::region::{self, FAR, Offsets, Region};
+use crate::analysis::prepare::Unit;
+use crate::analysis::types::int_type;
+use crate::domain::{Int, IntType, Value, Var, VarSet};
+use crate::ir::{
+    Action, ExprId, FunctionId, LayoutId, ObjectId, Program, Scalar, Shape, Storage, Table,
+};
+use crate::target::{Bits, Register, Target};
+
+/// An array is split if it has at most this many elements, and they make at most so many cells.
+const MOST_SPLIT_ELEMENTS: u32 = 8;
+const MOST_SPLIT_CELLS: usize = 48;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// The state holds its value.
+    Tracked,
+    /// Nothing writes it, so the initialiser holds its value.
+    Fixed,
+    /// It reads as any value.
+    Unknown,
+}
+
+pub struct Cell {
+    pub region: Region,
+    pub ty: IntType,
+    pub content: Content,
+    /// It stands for several places, so that a store leaves the old value possible too.
+    pub is_summary: bool,
+    pub register: Option<Register>,
+    initial: OnceCell<Value>,
+}
+
+impl Cell {
+    /// Whether it holds exactly what software last wrote.
+    pub fn is_plain(&self) -> bool {
+        self.register
+            .is_none_or(|register| register.stable.mask == u8::MAX && register.self_clearing == 0)
+    }
+
+    /// The state keeps only a register's stable bits.
+    pub fn any_value(&self) -> Value {
+        Int::from_bits(
+            self.ty,
+            self.register.map_or(0, |register| (!register.stable.mask).into()),
+            0,
+        )
+        .into()
+    }
+}
+
+pub struct Cells {
+    cells: Vec<Cell>,
+    by_object: Table<ObjectId, Range<u32>>,
+    /// In bytes, where it is known.
+    pub sizes: Table<ObjectId, Option<i64>>,
+    /// The locals that start and end with a call of each function. One that several calls can have
+    /// alive at once is left out, and its contents are unknown.
+    pub locals: Table<FunctionId, Vec<ObjectId>>,
+    /// The cells that only the running context can reach.
+    pub private: VarSet,
+    /// The absolute addresses below this are I/O registers.
+    pub io_end: i128,
+    pub flag: Bits,
+    /// The register that holds the interrupt flag. Its value is part of a world's mode.
+    pub flag_cell: Var,
+    /// The registers that hold the enable bits of the program's handlers.
+    pub enables: Vec<Var>,
+    io: ObjectId,
+}
+
+impl Cells {
+    pub fn new(unit: &Unit, target: &dyn Target, points_to: &PointsTo, calls: &CallGraph) -> Self {
+        let program = &unit.program;
+        let mut this = Self {
+            cells: Vec::new(),
+            by_object: program.objects.map(|_| 0..0),
+            sizes: program.objects.map(|_| None),
+            locals: program.functions.map(|_| Vec::new()),
+            private: VarSet::new(),
+            io_end: target.io_end().into(),
+            flag: target.interrupt_flag(),
+            flag_cell: Var(0),
+            enables: Vec::new(),
+            io: unit.io,
+        };
+        this.add_registers(unit, target, points_to);
+        let published = points_to.published(program);
+        // Locals come last, which keeps the sets of shared cells short.
+        let mut objects = used_objects(unit, points_to);
+        objects.sort_by_key(|&id| matches!(program.objects[id].storage, Storage::Local(_)));
+        for id in objects.into_iter().filter(|&id| id != unit.io) {
+            let mut content = Content::Tracked;
+            match program.objects[id].storage {
+                Storage::Local(owner)
+                    if calls.is_recursive(owner)
+                        || published[id] && calls.runs_in_two_contexts(owner) =>
+                {
+                    content = Content::Unknown;
+                }
+                Storage::Local(owner) => this.locals[owner].push(id),
+                _ => {}
+            }
+            this.add_object(program, id, content);
+            if !published[id] {
+                this.private.extend(this.of(id).map(|cell| cell.0 as usize));
+            }
+        }
+        this
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub fn of(&self, object: ObjectId) -> impl Iterator<Item = Var> + use<> {
+        self.by_object[object].clone().map(Var)
+    }
+
+    /// The cells that share a byte with `region`.
+    pub fn under(&self, region: &Region) -> SmallVec<[Var; 4]> {
+        let range = &self.by_object[region.object];
+        let cells = &self.cells[range.start as usize..range.end as usize];
+        if region.object == self.io
+            && let Some(address) = region.offsets.single().filter(|_| region.bytes == 1)
+        {
+            // The last cell stands for the addresses that have none of their own.
+            let index = cells[..cells.len() - 1]
+                .binary_search_by_key(&address, |cell| cell.region.offsets.first);
+            return [Var(range.start + index.unwrap_or(cells.len() - 1) as u32)]
+                .into_iter()
+                .collect();
+        }
+        let is_exact_io = region.object == self.io && region.offsets.single().is_some();
+        let mut under: SmallVec<[Var; 4]> = self
+            .of(region.object)
+            .filter(|&cell| self[cell].region.overlap(region).is_some())
+            .collect();
+        if is_exact_io && under.len() as i64 > region.bytes {
+            under.pop();
+        }
+        under
+    }
+
+    /// The cell of the register that holds `bits`.
+    pub fn holding(&self, bits: Bits) -> Var {
+        self.under(&Region { object: self.io, offsets: Offsets::at(bits.address.into()), bytes: 1 })
+            [0]
+    }
+
+    /// The cells that an access of `bytes` at `address` may touch; `None` bytes reach to the end.
+    pub fn reached(
+        &self,
+        unit: &Unit,
+        points_to: &PointsTo,
+        function: FunctionId,
+        address: ExprId,
+        bytes: Option<i64>,
+    ) -> SmallVec<[Var; 4]> {
+        let body = unit.body(function);
+        match (region::named_by(body, address, unit.io), bytes) {
+            (Some((object, offsets)), Some(bytes)) => offsets
+                .into_iter()
+                .flat_map(|offsets| self.under(&Region { object, offsets, bytes }))
+                .collect(),
+            _ => points_to
+                .of(function, body, address)
+                .objects()
+                .flat_map(|object| self.of(object))
+                .collect(),
+        }
+    }
+
+    /// Takes the cells whose value cannot matter, or cannot change, out of the state.
+    pub fn classify(&mut self, read: &VarSet, written: &VarSet) {
+        for (index, cell) in
+            self.cells.iter_mut().enumerate().filter(|(_, cell)| cell.content == Content::Tracked)
+        {
+            if !read.contains(index) {
+                cell.content = Content::Unknown;
+            } else if !written.contains(index) {
+                cell.content = Content::Fixed;
+            }
+        }
+    }
+
+    pub fn tracked(&self) -> impl Iterator<Item = Var> {
+        (0..self.cells.len() as u32).map(Var).filter(|&cell| self[cell].content == Content::Tracked)
+    }
+
+    /// The cell's value at reset.
+    pub fn initial(&self, program: &Program, cell: Var) -> &Value {
+        let cell = &self[cell];
+        cell.initial.get_or_init(|| match cell.register {
+            Some(register) => {
+                Value::constant(cell.ty, (register.reset & register.stable.mask).into())
+            }
+            None => initial::read(program, cell.region.object, cell.region.offsets, cell.ty),
+        })
+    }
+
+    fn push(&mut self, region: Region, ty: Scalar, content: Content) -> &mut Cell {
+        let is_summary = region.offsets.single().is_none();
+        self.cells.push(Cell {
+            region,
+            ty: int_type(ty),
+            content,
+            is_summary,
+            register: None,
+            initial: OnceCell::new(),
+        });
+        self.cells.last_mut().expect("just pushed")
+    }
+
+    fn add_registers(&mut self, unit: &Unit, target: &dyn Target, points_to: &PointsTo) {
+        let enables: Vec<Bits> =
+            unit.handlers.values().flat_map(|handler| handler.vector.enables.clone()).collect();
+        let mut addresses: Vec<i64> =
+            enables.iter().chain([&self.flag]).map(|bits| bits.address.into()).collect();
+        for &function in &points_to.reachable {
+            let body = unit.body(function);
+            for action in body.actions() {
+                let bytes = access_bytes(body, action).unwrap_or(1).min(8);
+                for place in action.place_read().into_iter().chain(action.place_written()) {
+                    if let Some((_, offsets)) = region::named_by(body, place.address, unit.io)
+                        .filter(|(object, _)| *object == unit.io)
+                    {
+                        addresses.extend(
+                            offsets
+                                .iter()
+                                .filter_map(|offsets| offsets.single())
+                                .flat_map(|first| first..first + bytes),
+                        );
+                    }
+                }
+            }
+        }
+        addresses.sort_unstable();
+        addresses.dedup();
+        let flag = self.flag;
+        for address in addresses {
+            let register = target
+                .registers()
+                .iter()
+                .find(|register| i64::from(register.stable.address) == address);
+            let is_followed = register.is_some() && address != flag.address.into();
+            let content = if is_followed { Content::Tracked } else { Content::Unknown };
+            let region = Region { object: unit.io, offsets: Offsets::at(address), bytes: 1 };
+            self.push(region, Scalar::BYTE, content).register = register.copied();
+        }
+        self.push(Region::whole(unit.io), Scalar::BYTE, Content::Unknown);
+        self.by_object[unit.io] = 0..self.cells.len() as u32;
+        self.flag_cell = self.holding(flag);
+        self.enables = enables.into_iter().map(|bits| self.holding(bits)).collect();
+        self.enables.sort_unstable();
+        self.enables.dedup();
+    }
+
+    fn add_object(&mut self, program: &Program, id: ObjectId, content: Content) {
+        let start = self.cells.len() as u32;
+        let object = &program.objects[id];
+        let declared = i64::from(program.layouts[object.layout].bytes);
+        for (offsets, ty) in parts(program, object.layout) {
+            self.push(Region { object: id, offsets, bytes: ty.bytes().into() }, ty, content);
+        }
+        self.sizes[id] = match &object.storage {
+            _ if declared == 0 => None,
+            Storage::Static(initializer) => Some(declared.max(initializer.bytes.len() as i64)),
+            _ if is_open_ended(program, object.layout) => None,
+            _ => Some(declared),
+        };
+        if self.sizes[id] != Some(declared) {
+            let tail = Region {
+                object: id,
+                offsets: Offsets { first: declared, last: FAR, stride: 1 },
+                bytes: 1,
+            };
+            self.push(tail, Scalar::BYTE, Content::Unknown);
+        }
+        self.by_object[id] = start..self.cells.len() as u32;
+    }
+}
+
+impl std::ops::Index<Var> for Cells {
+    type Output = Cell;
+    fn index(&self, cell: Var) -> &Cell {
+        &self.cells[cell.0 as usize]
+    }
+}
+
+/// How many bytes an action accesses, if that is a constant.
+pub fn access_bytes(body: &crate::ir::Body, action: &Action) -> Option<i64> {
+    match action {
+        Action::Load { to, .. } => Some(body.registers[*to].bytes().into()),
+        Action::Store { value, .. } => Some(body.exprs[*value].ty.bytes().into()),
+        _ => i64::try_from(body.constant(action.extent()?.limit()?)?)
+            .ok()
+            .map(|bytes| bytes.clamp(0, FAR)),
+    }
+}
+
+/// The objects that reachable code can get the address of.
+fn used_objects(unit: &Unit, points_to: &PointsTo) -> Vec<ObjectId> {
+    let mut used = unit.program.objects.map(|_| false);
+    let mut work = vec![unit.elsewhere];
+    for body in points_to.reachable.iter().map(|&function| unit.body(function)) {
+        let exits = body.blocks.values().filter_map(|block| block.exit.operand());
+        for operand in body.actions().flat_map(Action::operands).chain(exits) {
+            body.walk(operand, &mut |_, op| {
+                if let crate::ir::Op::Object(object) = op {
+                    work.push(object);
+                }
+            });
+        }
+    }
+    while let Some(object) = work.pop() {
+        if !std::mem::replace(&mut used[object], true) {
+            work.extend(points_to.contents(object).objects());
+        }
+    }
+    used.iter().filter(|(_, is)| **is).map(|(id, _)| id).collect()
+}
+
+fn is_open_ended(program: &Program, layout: LayoutId) -> bool {
+    match &program.layouts[layout].shape {
+        Shape::Array { length, .. } => length.is_none(),
+        Shape::Struct(fields) => {
+            fields.last().is_some_and(|field| is_open_ended(program, field.layout))
+        }
+        _ => false,
+    }
+}
+
+/// The scalars that cover a layout.
+fn parts(program: &Program, layout: LayoutId) -> Vec<(Offsets, Scalar)> {
+    let layout = &program.layouts[layout];
+    let size = i64::from(layout.bytes);
+    let mut found = Vec::new();
+    let mut covered = 0;
+    let fields = match &layout.shape {
+        _ if size == 0 => return found,
+        Shape::Scalar(ty) => {
+            found.push((Offsets::at(0), *ty));
+            covered = ty.bytes().into();
+            &[][..]
+        }
+        Shape::Array { element, length } => {
+            return repeat(
+                parts(program, *element),
+                length.unwrap_or(0),
+                program.layouts[*element].bytes.into(),
+            );
+        }
+        Shape::Struct(fields) => fields,
+        Shape::Union(fields) => {
+            // A pointer loses its targets in any other cell, while a number can be put together again.
+            let rank = |field: &crate::ir::Field| {
+                let parts = parts(program, field.layout);
+                let has_pointer =
+                    parts.iter().any(|(_, ty)| ty.kind == crate::ir::ScalarKind::Pointer);
+                (
+                    program.layouts[field.layout].bytes,
+                    has_pointer,
+                    parts.iter().all(|(offsets, _)| offsets.single().is_some()),
+                    parts.len(),
+                )
+            };
+            fields
+                .iter()
+                .rev()
+                .max_by_key(|field| rank(field))
+                .map_or(&[][..], std::slice::from_ref)
+        }
+        Shape::Opaque => &[][..],
+    };
+    let bytes = |from: i64, to: i64| {
+        repeat(vec![(Offsets::at(from), Scalar::BYTE)], (to - from).max(0) as u32, 1)
+    };
+    for field in fields {
+        let (start, end) = (
+            i64::from(field.offset),
+            i64::from(field.offset) + i64::from(program.layouts[field.layout].bytes),
+        );
+        if start >= covered && start < end && end <= size {
+            found.extend(bytes(covered, start));
+            found.extend(
+                parts(program, field.layout)
+                    .into_iter()
+                    .map(|(offsets, ty)| (offsets.shifted(start), ty)),
+            );
+            covered = end;
+        }
+    }
+    found.extend(bytes(covered, size));
+    found
+}
+
+fn repeat(element: Vec<(Offsets, Scalar)>, length: u32, stride: i64) -> Vec<(Offsets, Scalar)> {
+    let steps = Offsets::spaced(0, length.into(), stride);
+    if length <= 1
+        || length <= MOST_SPLIT_ELEMENTS && element.len() * length as usize <= MOST_SPLIT_CELLS
+    {
+        let starts = steps.iter().take(length as usize);
+        return starts
+            .flat_map(|start| {
+                element.iter().map(move |(offsets, ty)| (offsets.shifted(start), *ty))
+            })
+            .collect();
+    }
+    let spread = |(offsets, ty): (Offsets, Scalar)| {
+        region::sums(offsets, steps).into_iter().map(move |offsets| (offsets, ty))
+    };
+    element.into_iter().flat_map(spread).collect()
+}

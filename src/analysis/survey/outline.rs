@@ -1,0 +1,140 @@
+//! The static facts about one body that the fixed point consults.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::clusters::ClusterSet;
+use super::effects::Effect;
+use super::liveness::Liveness;
+use super::stable::{self, Position};
+use super::well_formed::{self, Pair};
+use super::wto::{self, Element};
+use super::{Survey, flags};
+use crate::analysis::prepare::Unit;
+use crate::ir::{Action, BlockId, FunctionId, StepId, Table};
+
+pub struct Outline {
+    pub order: Vec<Element<BlockId>>,
+    pub predecessors: Table<BlockId, Vec<BlockId>>,
+    pub liveness: Liveness,
+    /// The registers on which states are kept apart.
+    pub flags: FixedBitSet,
+    pub stable_loads: FxHashSet<Position>,
+    pub pairs: Vec<Pair>,
+    /// The steps that are members of a pair.
+    pub loose_steps: FxHashMap<StepId, LooseStep>,
+}
+
+/// A step that is unsequenced with others.
+#[derive(Default)]
+pub struct LooseStep {
+    pub positions: Vec<Position>,
+    pub effect: Effect,
+    /// The clusters that conflict with it.
+    pub rivals: ClusterSet,
+    /// It is a volatile access, or a call.
+    may_compete: bool,
+    /// The steps whose order with this one can change a value.
+    pub partners: Vec<Partner>,
+    /// The clusters that conflict both with it and with a competing step that it is unsequenced with.
+    pub observers: ClusterSet,
+    /// Some competing step is unsequenced with it, by the letter of the rules.
+    pub is_ill_formed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Partner {
+    pub step: StepId,
+    /// The order matters only if a handler runs in between.
+    pub through_handler: bool,
+}
+
+impl Outline {
+    pub fn new(unit: &Unit, survey: &Survey, function: FunctionId) -> Self {
+        let body = unit.body(function);
+        let successors = body.blocks.map(|block| block.exit.successors());
+        let order = wto::order(&successors, [BlockId(0)]);
+        let mut blocks = Vec::new();
+        order.iter().for_each(|element| element.for_each(&mut |block| blocks.push(block)));
+        let liveness = Liveness::new(body, &blocks, &successors);
+
+        let mut steps = steps(unit, survey, function, &blocks);
+        let pairs = well_formed::pairs(body, &|step| steps.contains_key(&step));
+        pairs.iter().for_each(|pair| relate(survey, &mut steps, pair));
+        steps.retain(|_, step| step.is_ill_formed || !step.partners.is_empty());
+        Self {
+            predecessors: body.predecessors(),
+            flags: flags::find(body, &liveness),
+            stable_loads: stable::stable_loads(body, &blocks),
+            order,
+            liveness,
+            pairs,
+            loose_steps: steps,
+        }
+    }
+}
+
+fn steps(
+    unit: &Unit,
+    survey: &Survey,
+    function: FunctionId,
+    blocks: &[BlockId],
+) -> FxHashMap<StepId, LooseStep> {
+    let body = unit.body(function);
+    let mut wanted = FxHashSet::default();
+    well_formed::pairs(body, &|_| true)
+        .iter()
+        .for_each(|pair| wanted.extend([pair.first, pair.second]));
+    let mut steps: FxHashMap<StepId, LooseStep> = FxHashMap::default();
+    for &block in blocks {
+        for (index, instruction) in body.blocks[block].instructions.iter().enumerate() {
+            let Some(id) = instruction.step.filter(|step| wanted.contains(step)) else { continue };
+            let action = &instruction.action;
+            let step = steps.entry(id).or_default();
+            let effect =
+                survey.effects.of(unit, &survey.points_to, &survey.cells, function, instruction);
+            step.positions.push((block, index));
+            step.rivals |= survey.clusters.rivals_of(&effect);
+            step.effect.add(&effect);
+            step.may_compete |= (matches!(action, Action::Call { .. })
+                || action.extent().is_some())
+                && step.rivals != 0
+                || action
+                    .place_read()
+                    .into_iter()
+                    .chain(action.place_written())
+                    .any(|place| place.volatile);
+        }
+    }
+    steps
+}
+
+fn relate(survey: &Survey, steps: &mut FxHashMap<StepId, LooseStep>, pair: &Pair) {
+    let [Some(first), Some(second)] = (if pair.first == pair.second {
+        return;
+    } else {
+        steps.get_disjoint_mut([&pair.first, &pair.second])
+    }) else {
+        return;
+    };
+    let competes = first.may_compete && second.may_compete;
+    let observers = if competes && !pair.by_letter_only { first.rivals & second.rivals } else { 0 };
+    let followed = |writer: &Effect, other: &Effect| {
+        let shared = writer
+            .writes
+            .intersection(&other.reads)
+            .chain(writer.writes.intersection(&other.writes));
+        shared
+            .map(|cell| crate::domain::Var(cell as u32))
+            .any(|cell| survey.cells[cell].content == super::cells::Content::Tracked)
+    };
+    let interferes = !pair.by_letter_only
+        && (followed(&first.effect, &second.effect) || followed(&second.effect, &first.effect));
+    for (step, other) in [(first, pair.second), (second, pair.first)] {
+        step.is_ill_formed |= competes;
+        step.observers |= observers;
+        if interferes || observers != 0 {
+            step.partners.push(Partner { step: other, through_handler: !interferes });
+        }
+    }
+}

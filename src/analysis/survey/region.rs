@@ -1,0 +1,183 @@
+//! Evenly spaced runs of bytes within one object.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::ir::{Body, ExprId, ObjectId, Op};
+
+/// Past the end of any object.
+pub const FAR: i64 = 1 << 40;
+
+/// `first`, `first + stride`, ... up to `last`. The stride is 0 for a single offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Offsets {
+    pub first: i64,
+    pub last: i64,
+    pub stride: i64,
+}
+
+pub fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
+impl Offsets {
+    pub const ANY: Self = Self { first: 0, last: FAR, stride: 1 };
+
+    pub fn at(offset: i64) -> Self {
+        Self { first: offset, last: offset, stride: 0 }
+    }
+
+    pub fn spaced(first: i64, count: i64, stride: i64) -> Self {
+        if count <= 1 || stride == 0 {
+            return Self::at(first);
+        }
+        let other_end = first.saturating_add((count - 1).saturating_mul(stride)).clamp(-FAR, FAR);
+        Self { first: first.min(other_end), last: first.max(other_end), stride: stride.abs() }
+    }
+
+    pub fn single(self) -> Option<i64> {
+        (self.first == self.last).then_some(self.first)
+    }
+
+    pub fn count(self) -> i64 {
+        (self.last - self.first) / self.stride.max(1) + 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = i64> {
+        (0..self.count()).map(move |index| self.first + index * self.stride)
+    }
+
+    pub fn shifted(self, by: i64) -> Self {
+        Self { first: self.first + by, last: self.last + by, stride: self.stride }
+    }
+
+    /// At least every sum of one offset from each.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            first: self.first + other.first,
+            last: self.last + other.last,
+            stride: gcd(self.stride, other.stride),
+        }
+    }
+
+    /// Those from `low` to `high`, inclusive.
+    pub fn within(self, low: i64, high: i64) -> Option<Self> {
+        let step = self.stride.max(1);
+        let first = self.first + ((low - self.first).max(0) + step - 1) / step * step;
+        let last = self.first + (high.min(self.last) - self.first).div_euclid(step) * step;
+        (first <= last).then_some(Self {
+            first,
+            last,
+            stride: if first == last { 0 } else { self.stride },
+        })
+    }
+}
+
+/// `bytes` bytes of an object, starting at any one of some offsets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Region {
+    pub object: ObjectId,
+    pub offsets: Offsets,
+    pub bytes: i64,
+}
+
+impl Region {
+    pub fn whole(object: ObjectId) -> Self {
+        Self { object, offsets: Offsets::ANY, bytes: 1 }
+    }
+
+    /// Where `other` may start, counted from the start of this, when the two share a byte.
+    pub fn overlap(&self, other: &Region) -> Option<Offsets> {
+        if self.object != other.object {
+            return None;
+        }
+        let (mine, theirs) = (self.offsets, other.offsets);
+        let distances =
+            theirs.plus(Offsets { first: -mine.last, last: -mine.first, stride: mine.stride });
+        distances.within(1 - other.bytes, self.bytes - 1)
+    }
+}
+
+/// The offsets that an address has in an object that it plainly names, `io` standing for absolute
+/// addresses. An index stays within its array's length: one that does not is reported and then ignored.
+pub fn named_by(
+    body: &Body,
+    address: ExprId,
+    io: ObjectId,
+) -> Option<(ObjectId, SmallVec<[Offsets; 1]>)> {
+    match body.exprs[address].op {
+        Op::Object(object) => Some((object, smallvec![Offsets::at(0)])),
+        Op::Offset { base, bytes } => {
+            let (object, offsets) = named_by(body, base, io)?;
+            Some((
+                object,
+                offsets.into_iter().map(|offsets| offsets.shifted(bytes.into())).collect(),
+            ))
+        }
+        Op::Element { base, index, stride, length } => {
+            let (object, offsets) = named_by(body, base, io)?;
+            let steps = match (body.constant(index), length) {
+                (Some(index), _) => Offsets::at(
+                    i64::try_from(index).ok().filter(|index| index.abs() < 1 << 31)?
+                        * i64::from(stride),
+                ),
+                (None, Some(length)) => Offsets::spaced(0, length.into(), stride.into()),
+                (None, None) => return None,
+            };
+            Some((object, offsets.into_iter().flat_map(|offsets| sums(offsets, steps)).collect()))
+        }
+        _ => Some((io, smallvec![Offsets::at(i64::try_from(body.constant(address)?).ok()?)])),
+    }
+}
+
+/// The most parts that one sum of offsets is split into.
+const MOST_PARTS: i64 = 8;
+
+/// Every sum of one offset from each. An array inside an array needs several parts, or it would
+/// seem to cover the fields around it.
+pub fn sums(a: Offsets, b: Offsets) -> SmallVec<[Offsets; 1]> {
+    let (few, many) = if a.count() <= b.count() { (a, b) } else { (b, a) };
+    let whole = a.plus(b);
+    if few.count() > MOST_PARTS || whole.count() <= a.count().saturating_mul(b.count()) {
+        return smallvec![whole];
+    }
+    few.iter().map(|offset| many.shifted(offset)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlap_finds_every_shared_byte() {
+        let shapes = (0..4).flat_map(|first| {
+            (1..4).flat_map(move |count| {
+                (1..5).map(move |stride| Offsets::spaced(first, count, stride))
+            })
+        });
+        let regions: Vec<_> = shapes
+            .flat_map(|offsets| {
+                (1..3).map(move |bytes| Region { object: ObjectId(0), offsets, bytes })
+            })
+            .collect();
+        for (a, b) in regions.iter().flat_map(|a| regions.iter().map(move |b| (a, b))) {
+            let distances = a.offsets.iter().flat_map(|x| b.offsets.iter().map(move |y| y - x));
+            for distance in distances.filter(|&distance| -b.bytes < distance && distance < a.bytes)
+            {
+                assert!(
+                    a.overlap(b).is_some_and(|found| found.iter().any(|d| d == distance)),
+                    "{a:?} {b:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn fields_of_an_array_of_structs_are_apart() {
+        let field = |first| Region {
+            object: ObjectId(0),
+            offsets: Offsets::spaced(first, 10, 3),
+            bytes: 1,
+        };
+        assert_eq!(field(0).overlap(&field(1)), None);
+    }
+}

@@ -1,0 +1,168 @@
+//! The notes of a finding: the handler's access, the call path on each side, and where interrupts came on.
+
+use super::conflict::Conflict;
+use super::finding::{AccessKind, Finding, Involved, Note};
+use super::review::{Point, Review};
+use super::walk::{Direction, Then};
+use crate::analysis::facts::{Access, Context, EventKind, Run, Site};
+use crate::ir::{Action, Op, SpanId};
+
+/// A longer call path is cut off at its outer end.
+const LONGEST_PATH: usize = 6;
+
+impl Finding {
+    pub(super) fn note(&mut self, span: SpanId, message: impl Into<String>) {
+        self.notes.push(Note { span, message: message.into() });
+    }
+}
+
+impl Review<'_> {
+    pub fn handler_name(&self, run: Run) -> &str {
+        &self.facts.unit.handlers[run.handler].vector.name
+    }
+
+    /// Explains a race between the access at `point` and a handler's.
+    pub fn explain_race(
+        &self,
+        finding: &mut Finding,
+        point: Point,
+        access: &Access,
+        conflict: &Conflict,
+    ) {
+        finding.variable = Some(self.name(&conflict.ours));
+        self.involve(finding, point, access.is_write);
+        self.explain_handler(finding, conflict);
+        self.explain_context(finding, point);
+    }
+
+    pub fn involve(&self, finding: &mut Finding, point: Point, is_write: bool) {
+        finding.accesses.push(Involved {
+            kind: AccessKind::of(is_write),
+            context: self.context_name(point),
+            span: self.place(point),
+        });
+    }
+
+    pub fn explain_handler(&self, finding: &mut Finding, conflict: &Conflict) {
+        let (handler, kind) =
+            (self.handler_name(conflict.run), AccessKind::of(conflict.touch.access.is_write));
+        let tree = self.facts.call_tree(conflict.run.activation);
+        let caller = |site: &Site| {
+            tree.iter()
+                .find(|(activation, _)| *activation == site.activation)
+                .and_then(|(_, call)| *call)
+        };
+        let path: Vec<Site> = std::iter::successors(Some(conflict.touch.site), caller).collect();
+        let path = self.visible(&path);
+        let span = self.facts.instruction(path[0]).span;
+        finding.accesses.push(Involved { kind, context: handler.into(), span });
+        if Some(conflict.run.handler) == self.facts.unit.presumed_handler {
+            let name = &self.facts.unit.program.objects[conflict.ours.object].symbol.name;
+            return finding.note(span, format!("'{name}' is volatile and defined in another file, so a handler there is presumed to read and write it"));
+        }
+        finding.note(
+            span,
+            format!("{handler} {}s '{}' here", kind.name(), self.name(&conflict.theirs)),
+        );
+        self.explain_path(finding, path);
+    }
+
+    /// How control came to `point`, and why handlers can run there.
+    pub fn explain_context(&self, finding: &mut Finding, point: Point) {
+        self.explain_calls(finding, point);
+        let mut enabling = None;
+        self.graph.walk(point, Direction::Backwards, &mut |at, _, events| {
+            if events.iter().any(|event| matches!(event.kind, EventKind::Enabled)) {
+                enabling = Some(at);
+                return Then::Stop;
+            }
+            Then::Go
+        });
+        let Some(enabling) = enabling else { return };
+        let (unit, function) = (self.facts.unit, self.facts.function(enabling.site));
+        if function == unit.root {
+            if let [.., entered, _] = self.path_to(point)[..] {
+                let symbol = &unit.program.functions[self.facts.function(entered)].symbol;
+                finding.note(symbol.span, format!("this file has no 'main', so '{}' is presumed to be called with interrupts enabled", symbol.name));
+            }
+        } else if function == unit.outside {
+            if let Some(&call) = self.path_to(enabling).get(1) {
+                let message = format!(
+                    "{} is defined in another file, and is presumed to enable interrupts",
+                    self.callee_name(call)
+                );
+                finding.note(self.facts.instruction(call).span, message);
+            }
+        } else {
+            finding.note(self.place(enabling), "interrupts enabled here");
+        }
+    }
+
+    pub fn explain_calls(&self, finding: &mut Finding, point: Point) {
+        let path = self.path_to(point);
+        self.explain_path(finding, self.visible(&path));
+        if let (Context::Handler(_), [_, .., outermost]) =
+            (self.facts.visits[point.visit].context, &path[..])
+        {
+            let span =
+                self.facts.unit.program.functions[self.facts.function(*outermost)].symbol.span;
+            finding.note(span, format!("this runs in {}", self.context_name(point)));
+        }
+    }
+
+    /// The site, then the calls that lead to it.
+    fn path_to(&self, point: Point) -> Vec<Site> {
+        let caller = |point: &Point| {
+            self.facts.visits[point.visit].caller.map(|(visit, site)| Point { visit, site })
+        };
+        std::iter::successors(Some(point), caller).map(|point| point.site).collect()
+    }
+
+    /// Leaves out the start of a path that lies in system headers.
+    fn visible<'p>(&self, path: &'p [Site]) -> &'p [Site] {
+        let is_users = |site: &Site| {
+            !self.is_system(self.facts.instruction(*site).span)
+                && !self.facts.unit.is_stand_in(self.facts.function(*site))
+        };
+        &path[path.iter().position(is_users).unwrap_or(0)..]
+    }
+
+    fn explain_path(&self, finding: &mut Finding, path: &[Site]) {
+        let unit = self.facts.unit;
+        for pair in path.windows(2).take(LONGEST_PATH) {
+            let (callee, caller) = (self.facts.function(pair[0]), self.facts.function(pair[1]));
+            let (symbol, span) =
+                (&unit.program.functions[callee].symbol, self.facts.instruction(pair[1]).span);
+            if callee == unit.outside {
+                finding.note(
+                    span,
+                    format!(
+                        "{} is defined in another file, and is presumed to call back into this one",
+                        self.callee_name(pair[1])
+                    ),
+                );
+            } else if !unit.is_stand_in(caller) {
+                finding.note(
+                    span,
+                    format!(
+                        "'{}' is called from '{}' here",
+                        symbol.name, unit.program.functions[caller].symbol.name
+                    ),
+                );
+            }
+        }
+    }
+
+    pub fn callee_name(&self, call: Site) -> String {
+        let unit = self.facts.unit;
+        match self.facts.instruction(call).action {
+            Action::Call { callee, .. }
+                if let Op::Function(function) =
+                    unit.body(self.facts.function(call)).uncast(callee) =>
+            {
+                format!("'{}'", unit.program.functions[function].symbol.name)
+            }
+            _ => "the function called here".into(),
+        }
+    }
+}

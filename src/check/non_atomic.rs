@@ -1,0 +1,70 @@
+//! `non-atomic` and `non-atomic-latent` (paper, Table 1, row 4).
+//!
+//! An access wider than the atomic size takes several instructions. A handler that runs between
+//! them and touches the same bytes sees, or leaves, a value that nobody wrote:
+//!
+//! ```c
+//! volatile uint16_t ticks;
+//! ISR(TIMER0_OVF_vect) { ticks++; }
+//! uint16_t now(void) { return ticks; } // 0x00ff and 0x0100 can read as 0x01ff
+//! ```
+//!
+//! The fix is a critical section around the access. The finding is latent while the values differ in
+//! one byte only, since every mix of them is then one of them.
+
+use super::conflict::{self, Conflict};
+use super::finding::Check;
+use super::review::{Point, Review};
+use crate::analysis::facts::Access;
+use crate::domain::Lattice;
+
+pub fn check(review: &mut Review) {
+    let by_letter = review.is_by_letter();
+    let mut latent = Vec::new();
+    for (point, access) in review
+        .shared_accesses()
+        .filter(|(_, access)| access.is_wide && (by_letter || !access.is_stable))
+    {
+        let conflicts: Vec<_> = conflict::at(review.facts, access).collect();
+        let Some(conflict) = conflict::most_telling(conflicts.iter().copied()) else { continue };
+        let contested = conflicts.iter().fold(0, |bytes, conflict| bytes | conflict.bytes());
+        match (contested & varying(review, access)).count_ones() {
+            0 | 1 if by_letter => report(review, Check::NonAtomic, point, access, &conflict),
+            0 => {}
+            1 => latent.push((point, access, conflict)),
+            _ => report(review, Check::NonAtomic, point, access, &conflict),
+        }
+    }
+    for (point, access, conflict) in latent {
+        report(review, Check::NonAtomicLatent, point, access, &conflict);
+    }
+}
+
+/// One bit for each byte of the access, in order of address, in which its values can differ.
+fn varying(review: &Review, access: &Access) -> u64 {
+    let Some(found) = &access.found else { return u64::MAX };
+    let values = access.stored.as_ref().map_or_else(|| found.clone(), |stored| found.join(stored));
+    let by_significance = values.varying_bytes();
+    if review.facts.unit.program.platform.big_endian {
+        by_significance.reverse_bits() >> (8 - values.ty().bits / 8)
+    } else {
+        by_significance
+    }
+    .into()
+}
+
+fn report(review: &mut Review, check: Check, point: Point, access: &Access, conflict: &Conflict) {
+    if !review.is_on(check) || !review.claim(point, conflict.ours.object) {
+        return;
+    }
+    review.report(check, review.place(point), |review, finding| {
+        let size = access.size.map_or_else(|| "multi-byte".into(), |bytes| format!("{bytes}-byte"));
+        let what = format!("{size} {} '{}'", if access.is_write { "write to" } else { "read of" }, review.name(&conflict.ours));
+        let handler = review.handler_name(conflict.run);
+        finding.message = match check {
+            Check::NonAtomic => format!("{what} can be torn by {handler}"),
+            _ => format!("{what} can be interrupted by {handler}, and is safe only while its values differ in one byte"),
+        };
+        review.explain_race(finding, point, access, conflict);
+    });
+}

@@ -1,0 +1,136 @@
+//! `non-volatile` (paper, §3.1).
+//!
+//! The compiler knows nothing of handlers. It may keep a plain variable in a register, drop a store
+//! to it, or move an access past volatile ones, as far as the nearest barrier:
+//!
+//! ```c
+//! bool done;
+//! ISR(ADC_vect) { done = true; }
+//! void wait(void) { while (!done) {} } // reads once, and then spins for ever
+//! ```
+//!
+//! The fix is `volatile`, or barriers with the handler off between them, as `cli()` and `sei()` are.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conflict::{self, Conflict};
+use super::finding::Check;
+use super::review::{Point, Review};
+use super::walk::{Direction, Then};
+use crate::analysis::facts::{Access, Context, EventKind};
+use crate::ir::{Action, ObjectId, SpanId};
+
+/// The most further sites of one variable that get a note.
+const MOST_NOTES: usize = 8;
+
+struct Racy<'a> {
+    point: Point,
+    access: &'a Access,
+    conflict: Conflict<'a>,
+    /// Where the handler can run, if not at the access itself.
+    moved_to: Option<Point>,
+}
+
+pub fn check(review: &mut Review) {
+    if !review.is_on(Check::NonVolatile) {
+        return;
+    }
+    let facts = review.facts;
+    let interruptible: FxHashSet<Context> = facts
+        .events()
+        .filter(|(.., kind)| kind.window().is_some())
+        .map(|(visit, ..)| facts.visits[visit].context)
+        .collect();
+    let mut by_variable: FxHashMap<(ObjectId, String), Vec<Racy>> = FxHashMap::default();
+    for (point, access) in
+        review.shared_accesses().filter(|(_, access)| !access.is_volatile && !access.is_held)
+    {
+        if !interruptible.contains(&facts.visits[point.visit].context)
+            || access.regions.iter().all(|region| review.is_claimed(point, region.object))
+        {
+            continue;
+        }
+        if let Some(racy) = find(review, point, access)
+            .filter(|racy| review.claim(point, racy.conflict.ours.object))
+        {
+            let object = racy.conflict.ours.object;
+            by_variable
+                .entry((object, facts.unit.program.objects[object].symbol.name.clone()))
+                .or_default()
+                .push(racy);
+        }
+    }
+    let position = |span: SpanId| {
+        let span = facts.unit.program.spans[span];
+        (&facts.unit.program.files[span.file].path, span.caret)
+    };
+    let mut variables: Vec<_> = by_variable.into_iter().collect();
+    variables.sort_by(|(a, _), (b, _)| a.cmp(b));
+    for (_, mut sites) in variables {
+        sites.sort_by_key(|racy| position(review.place(racy.point)));
+        report(review, &sites[0], &sites[1..]);
+    }
+}
+
+fn find<'a>(review: &Review<'a>, point: Point, access: &'a Access) -> Option<Racy<'a>> {
+    let facts = review.facts;
+    let mut found =
+        conflict::most_telling(conflict::at(facts, access)).map(|conflict| (conflict, None));
+    for direction in [Direction::Backwards, Direction::Forwards] {
+        if found.is_some() {
+            break;
+        }
+        review.graph.walk(point, direction, &mut |at, action, events| {
+            if *action == Action::Barrier || facts.is_fenced_change(at.site) {
+                return Then::Turn;
+            }
+            let windows = events.iter().filter_map(|event| EventKind::window(&event.kind));
+            found = conflict::most_telling(
+                windows.flat_map(|window| conflict::in_window(facts, access, window)),
+            )
+            .map(|conflict| (conflict, Some(at)));
+            if found.is_some() { Then::Stop } else { Then::Go }
+        });
+    }
+    found.map(|(conflict, moved_to)| Racy { point, access, conflict, moved_to })
+}
+
+fn report(review: &mut Review, racy: &Racy, others: &[Racy]) {
+    review.report(Check::NonVolatile, review.place(racy.point), |review, finding| {
+        let (name, handler) =
+            (review.name(&racy.conflict.ours), review.handler_name(racy.conflict.run));
+        let risk = match (racy.moved_to, racy.access.is_write) {
+            (Some(_), _) => "move it to where that handler can run",
+            (None, true) => "drop or delay it",
+            (None, false) => "reuse an old value",
+        };
+        let what = if racy.access.is_write { "write to" } else { "read of" };
+        finding.message = format!(
+            "{what} '{name}', which {handler} shares, is not volatile: the compiler may {risk}"
+        );
+        match racy.moved_to {
+            Some(moved_to) => {
+                finding.variable = Some(name);
+                review.involve(finding, racy.point, racy.access.is_write);
+                review.explain_handler(finding, &racy.conflict);
+                review.explain_calls(finding, racy.point);
+                if !review.facts.unit.is_stand_in(review.facts.function(moved_to.site)) {
+                    finding.note(
+                        review.place(moved_to),
+                        format!("{handler} can run here, and no barrier lies in between"),
+                    );
+                }
+            }
+            None => review.explain_race(finding, racy.point, racy.access, &racy.conflict),
+        }
+        for other in others.iter().take(MOST_NOTES) {
+            finding.note(
+                review.place(other.point),
+                format!(
+                    "this access to '{}' is not volatile either",
+                    review.name(&other.conflict.ours)
+                ),
+            );
+        }
+    });
+}

@@ -1,0 +1,142 @@
+//! Collects the findings, so that one cause gets one warning however many contexts reach it.
+
+use rustc_hash::FxHashSet;
+
+use super::finding::{Check, Finding, Profile};
+use super::walk::Graph;
+use crate::analysis::facts::{Access, EventKind, Facts, Site, VisitId};
+use crate::ir::{FileId, ObjectId, Position, SpanId};
+use crate::target::{Hidden, Target};
+
+/// An instruction in one context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub visit: VisitId,
+    pub site: Site,
+}
+
+type Caret = (FileId, Position);
+
+pub struct Review<'a> {
+    pub facts: &'a Facts<'a>,
+    pub target: &'a dyn Target,
+    pub profile: Profile,
+    pub graph: Graph<'a>,
+    is_on: &'a dyn Fn(Check) -> bool,
+    findings: Vec<Finding>,
+    reported: FxHashSet<(Check, Caret)>,
+    /// The accesses that a check has reported. The checks run in the order of their precedence.
+    claimed: FxHashSet<(Caret, ObjectId)>,
+}
+
+impl<'a> Review<'a> {
+    pub fn new(
+        facts: &'a Facts<'a>,
+        target: &'a dyn Target,
+        profile: Profile,
+        is_on: &'a dyn Fn(Check) -> bool,
+    ) -> Self {
+        let (findings, reported, claimed) = Default::default();
+        Self {
+            facts,
+            target,
+            profile,
+            graph: Graph::new(facts),
+            is_on,
+            findings,
+            reported,
+            claimed,
+        }
+    }
+
+    pub fn is_on(&self, check: Check) -> bool {
+        (self.is_on)(check)
+    }
+
+    pub fn is_by_letter(&self) -> bool {
+        self.profile == Profile::Paper
+    }
+
+    /// The events of the program's own code.
+    pub fn events(&self) -> impl Iterator<Item = (Point, &'a EventKind)> + use<'a> {
+        let facts = self.facts;
+        let is_real = |(_, site, _): &(VisitId, Site, &EventKind)| {
+            !facts.unit.is_stand_in(facts.function(*site))
+        };
+        facts.events().filter(is_real).map(|(visit, site, kind)| (Point { visit, site }, kind))
+    }
+
+    /// The accesses to the user's variables and registers that some handler may conflict with.
+    pub fn shared_accesses(&self) -> impl Iterator<Item = (Point, &'a Access)> + use<'a> {
+        let hidden = &self.facts.unit.hidden;
+        let is_users = |access: &Access| {
+            access.regions.iter().any(|region| {
+                hidden.get(&region.object).is_none_or(|kind| *kind == Hidden::Allocation)
+            })
+        };
+        self.events().filter_map(move |(point, kind)| match kind {
+            EventKind::Access(access) if access.rivals != 0 && is_users(access) => {
+                Some((point, &**access))
+            }
+            _ => None,
+        })
+    }
+
+    /// Where a point stands in the user's source: code in a system header stands at its call.
+    pub fn place(&self, mut point: Point) -> SpanId {
+        loop {
+            let span = self.facts.instruction(point.site).span;
+            match self.facts.visits[point.visit].caller {
+                Some((visit, site))
+                    if self.is_system(span)
+                        && !self.facts.unit.is_stand_in(self.facts.function(site)) =>
+                {
+                    point = Point { visit, site }
+                }
+                _ => return span,
+            }
+        }
+    }
+
+    pub fn is_system(&self, span: SpanId) -> bool {
+        let program = &self.facts.unit.program;
+        program.files[program.spans[span].file].system
+    }
+
+    fn caret(&self, span: SpanId) -> Caret {
+        let span = self.facts.unit.program.spans[span];
+        (span.file, span.caret)
+    }
+
+    pub fn is_claimed(&self, point: Point, object: ObjectId) -> bool {
+        self.claimed.contains(&(self.caret(self.place(point)), object))
+    }
+
+    /// Returns false if another check, or this one in another context, has the access already.
+    pub fn claim(&mut self, point: Point, object: ObjectId) -> bool {
+        self.claimed.insert((self.caret(self.place(point)), object))
+    }
+
+    /// Adds the finding that `describe` gives, unless `check` has one at `span` already.
+    pub fn report(
+        &mut self,
+        check: Check,
+        span: SpanId,
+        describe: impl FnOnce(&Self, &mut Finding),
+    ) {
+        if self.is_on(check) && self.reported.insert((check, self.caret(span))) {
+            let mut finding = Finding::new(check, span, String::new());
+            describe(self, &mut finding);
+            self.findings.push(finding);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Finding> {
+        let program = &self.facts.unit.program;
+        self.findings.sort_by_key(|finding| {
+            let span = program.spans[finding.span];
+            (&program.files[span.file].path, span.caret, finding.check)
+        });
+        self.findings
+    }
+}
