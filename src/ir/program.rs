@@ -11,6 +11,22 @@ pub struct Program {
     pub layouts: Table<LayoutId, Layout>,
     pub objects: Table<ObjectId, Object>,
     pub functions: Table<FunctionId, Function>,
+    /// `None` for one file alone. Linking makes it a whole program, and lists its code that has no IR.
+    pub foreign: Option<Vec<ForeignCode>>,
+}
+
+/// Machine code in a linked program that has no IR: an assembly file, or a member of a binary library.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ForeignCode {
+    /// The file, for messages.
+    pub origin: String,
+    /// The link names of the functions that it defines, handlers included.
+    pub functions: Vec<String>,
+    /// The link names of the objects and functions that it defines or refers to. `None` if they are
+    /// not known, so that it may use any that is exported.
+    pub references: Option<Vec<String>>,
+    /// It has an instruction that turns interrupts on, or is not known to have none.
+    pub enables_interrupts: bool,
 }
 
 /// What the code was compiled for.

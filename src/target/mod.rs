@@ -33,6 +33,8 @@ pub struct Vector {
     pub enables: Vec<Bits>,
     /// Its prologue turns interrupts on again.
     pub interruptible: bool,
+    /// The hardware can start it again while it runs.
+    pub reenters: bool,
 }
 
 /// Memory that a library keeps to itself.

@@ -146,6 +146,12 @@ impl Interpreter<'_, '_> {
         if location.cells.iter().any(is_shared) {
             term.value = term.value.with_shared(true);
         }
+        let cell = location.cells.first().copied().filter(|&cell| {
+            location.certain() == Some(&self.survey.cells[cell].region)
+                && !pending.is_torn
+                && !self.is_loose
+        });
+        self.loaded.push(cell.map(|cell| (to, cell)));
         set(&mut world.env, self.vars.register(to), term);
         self.finish(world, pending);
     }

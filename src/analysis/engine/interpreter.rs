@@ -50,6 +50,8 @@ pub struct Interpreter<'e, 'a> {
     pub is_loose: bool,
     /// The current instruction is part of an expression that is not well-formed.
     pub is_ill_formed: bool,
+    /// For each world, the cell that the last instruction loaded, while the two are still equal.
+    pub loaded: Vec<Option<(RegId, Var)>>,
     flags: Vec<Var>,
     events: Vec<Event>,
 }
@@ -84,6 +86,7 @@ impl<'e, 'a> Interpreter<'e, 'a> {
                 .map(|register| vars.register(RegId::new(register)))
                 .collect(),
             events: Vec::new(),
+            loaded: Vec::new(),
         };
         let locals =
             || survey.cells.locals[function].iter().flat_map(|&local| survey.cells.of(local));
@@ -130,9 +133,11 @@ impl<'e, 'a> Interpreter<'e, 'a> {
 
     pub fn block(&mut self, id: BlockId, mut worlds: Worlds) -> Outcome {
         let block = &self.body.blocks[id];
+        self.loaded.clear();
         self.spend((block.instructions.len() + 1) * worlds.len());
         for (index, instruction) in block.instructions.iter().enumerate() {
             self.position = (id, index);
+            self.loaded.clear();
             let mut next = Worlds::new();
             for world in worlds {
                 self.step(instruction, world, &mut next);
@@ -302,8 +307,24 @@ impl<'e, 'a> Interpreter<'e, 'a> {
 
     fn exit(&mut self, exit: &Exit, world: World, outcome: &mut Outcome) {
         let (eval, vars, liveness) = (self.eval, self.vars, &self.outline.liveness);
+        let loaded = self
+            .loaded
+            .first()
+            .copied()
+            .flatten()
+            .filter(|&first| self.loaded.iter().all(|&other| other == Some(first)));
+        let cells = &self.survey.cells;
+        // Octagons carry a test from a register to its cell, but neither a pointer's targets nor the bits of an I/O register.
+        let refine_cell = |env: &mut Env| {
+            loaded.is_none_or(|(register, cell)| {
+                let value = env
+                    .get(vars.register(register))
+                    .and_then(|value| cells[cell].implied_by(value));
+                value.is_none_or(|value| env.refine(cell, &value))
+            })
+        };
         let mut go = |target: BlockId, mut world: World, test: &dyn Fn(&mut Env) -> bool| {
-            if test(&mut world.env) {
+            if test(&mut world.env) && refine_cell(&mut world.env) {
                 let is_live = |var| {
                     vars.as_register(var).is_some_and(|register| {
                         liveness.at_entry[target].contains(register.index())

@@ -135,7 +135,7 @@ impl Interpreter<'_, '_> {
         }
         location.reliable = location.regions.len();
         if targets.is_lost {
-            self.guess(address, is_write, &mut location);
+            self.guess(address, length, is_write, &mut location);
             targets.judge(Bounds {
                 verdict: Verdict::Unsized,
                 is_write,
@@ -226,13 +226,20 @@ impl Interpreter<'_, '_> {
     }
 
     /// Falls back on the pre-analysis for a pointer whose value was lost.
-    fn guess(&mut self, address: ExprId, is_write: bool, location: &mut Location) {
+    fn guess(&mut self, address: ExprId, length: &Length, is_write: bool, location: &mut Location) {
         let unit = self.engine.unit;
         let pointees = self.survey.points_to.of(self.function, self.body, address);
         let is_foreign = pointees.has(unit.elsewhere);
         let objects =
             pointees.objects().filter(|&object| object != unit.io && object != unit.elsewhere);
-        location.regions.extend(objects.map(Region::whole));
+        location.regions.extend(objects.filter_map(|object| {
+            let size = self.survey.cells.sizes[object].unwrap_or(FAR);
+            Some(Region {
+                object,
+                offsets: Offsets::ANY.within(0, size - length.least.max(1))?,
+                bytes: length.upper().min(size),
+            })
+        }));
         if is_foreign {
             return;
         }

@@ -1,11 +1,13 @@
 //! Rewrites inline assembly, library calls, bit-fields and annotations as plain instructions.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use super::bit_field::Container;
+use super::wrap::{make_atomic, make_interruptible};
 use super::{Handler, HandlerId, aliased_function, aliased_object, synthetic};
 use crate::ir::{
-    Action, BinaryOp, BitField, BlockId, Body, Definition, Exit, ExprId, FunctionId, Instruction,
-    ObjectId, Op, PatchValue, Place, Program, RegId, Scalar, ScalarKind, Storage, Table, Writer,
+    Action, BlockId, Body, Definition, Exit, ExprId, FunctionId, Id, Instruction, ObjectId, Op,
+    PatchValue, Place, Program, RegId, ScalarKind, Storage, Table, Writer,
 };
 use crate::target::{Hidden, LibraryCall, Target};
 
@@ -19,10 +21,10 @@ pub fn expand(
         synthetic::define_pointers(program, name, pointers);
     }
     let mut expander = Expander { target, symbols: symbols(program), hidden: Vec::new() };
-    let interruptible: FxHashSet<FunctionId> = handlers
+    let interruptible: FxHashMap<FunctionId, bool> = handlers
         .values()
         .filter(|handler| handler.vector.interruptible)
-        .map(|handler| handler.function)
+        .map(|handler| (handler.function, handler.vector.reenters))
         .collect();
     let mut bodies = Vec::new();
     for (id, function) in program.functions.iter() {
@@ -34,11 +36,21 @@ pub fn expand(
         if function.attributes.atomic {
             make_atomic(&mut body);
         }
-        if interruptible.contains(&id) {
-            prepend(&mut body, |out| {
-                out.span = function.symbol.span;
-                synthetic::set_flag(out, program.platform.pointer(), target.interrupt_flag(), true);
+        if let Some(&reenters) = interruptible.get(&id) {
+            let running = (!reenters).then(|| {
+                Expander::push_hidden(
+                    &mut expander.hidden,
+                    program,
+                    Hidden::Pointer("whether a handler runs"),
+                )
             });
+            make_interruptible(
+                &mut body,
+                function.symbol.span,
+                program.platform.pointer(),
+                target.interrupt_flag(),
+                running,
+            );
         }
         bodies.push((id, body));
     }
@@ -114,6 +126,11 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
+    fn push_hidden(all: &mut Vec<Hidden>, program: &Program, hidden: Hidden) -> ObjectId {
+        all.push(hidden);
+        ObjectId::new(program.objects.len() + all.len() - 1)
+    }
+
     fn block(&mut self, program: &Program, body: &mut Body, block: BlockId) {
         let mut instructions = std::mem::take(&mut body.blocks[block].instructions);
         fuse_atomic_accesses(&mut instructions);
@@ -170,7 +187,7 @@ impl Expander<'_> {
         }
         let literals: Vec<_> =
             arguments.iter().map(|&argument| literal(program, out.body, argument)).collect();
-        let hidden = &mut self.hidden;
+
         let call = LibraryCall {
             name: &function.symbol.link_name,
             arguments,
@@ -178,14 +195,12 @@ impl Expander<'_> {
             literal: &|index| literals.get(index).copied().flatten().map(<[u8]>::to_vec),
             symbol: &|name| self.symbols.get(name).copied(),
             hidden: &mut |wanted| {
-                let known = hidden
-                    .iter()
-                    .position(|&other| other == wanted && wanted != Hidden::Allocation);
-                let index = known.unwrap_or_else(|| {
-                    hidden.push(wanted);
-                    hidden.len() - 1
-                });
-                crate::ir::Id::new(program.objects.len() + index)
+                let is_shared = wanted != Hidden::Allocation;
+                let known = self.hidden.iter().position(|&other| is_shared && other == wanted);
+                known.map_or_else(
+                    || Self::push_hidden(&mut self.hidden, program, wanted),
+                    |index| ObjectId::new(program.objects.len() + index),
+                )
             },
         };
         if self.target.expand_call(call, out) {
@@ -250,93 +265,5 @@ fn fuse_atomic_accesses(instructions: &mut Vec<Instruction>) {
             instructions.remove(index);
         }
         index += 1;
-    }
-}
-
-/// Writes code that runs once, before all of a body's own.
-fn prepend(body: &mut Body, write: impl FnOnce(&mut Writer)) {
-    let entry = BlockId(0);
-    let moved = body.blocks.push(body.blocks[entry].clone());
-    for block in body.blocks.values_mut() {
-        block.exit.retarget(|target| if target == entry { moved } else { target });
-    }
-    body.blocks[entry].instructions.clear();
-    let mut out = Writer { span: body.blocks[entry].exit_span, body, block: entry, step: None };
-    write(&mut out);
-    out.exit(Exit::Goto(moved));
-}
-
-/// Paper, §3.2: an annotated primitive runs as one step.
-fn make_atomic(body: &mut Body) {
-    for block in body.blocks.ids() {
-        if let Exit::Return(_) = body.blocks[block].exit {
-            let mut out = Writer { span: body.blocks[block].exit_span, body, block, step: None };
-            out.emit(Action::EndAtomic);
-            out.emit(Action::Barrier);
-        }
-    }
-    prepend(body, |out| {
-        out.emit(Action::BeginAtomic);
-        out.emit(Action::Barrier);
-    });
-}
-
-/// The fewest whole bytes that hold a bit-field.
-struct Container {
-    ty: Scalar,
-    shift: u64,
-    width: u8,
-    /// The field reaches into a ninth byte, so that no register holds it.
-    oversized: bool,
-}
-
-impl Container {
-    fn of(field: BitField, big_endian: bool) -> Self {
-        let end = field.offset + field.width;
-        let bits = end.next_multiple_of(8).clamp(8, 64);
-        let shift = if big_endian { bits.saturating_sub(end) } else { field.offset };
-        Self {
-            ty: Scalar::unsigned(bits),
-            shift: shift.into(),
-            width: field.width.max(1),
-            oversized: end > 64,
-        }
-    }
-
-    fn ones(&self) -> u64 {
-        u64::MAX >> (64 - self.width.min(64))
-    }
-
-    fn load(&self, to: RegId, from: Place, out: &mut Writer) {
-        let ty = out.body.registers[to];
-        let whole = out.load(self.ty, from);
-        let shifted = out.binary_with(BinaryOp::Shr, whole, self.shift);
-        let field = out.binary_with(BinaryOp::And, shifted, self.ones());
-        let mut value = out.cast(ty, field);
-        if self.oversized {
-            value = out.expr(ty, Op::Opaque(whole, whole));
-        } else if ty.kind == ScalarKind::Signed && self.width < ty.bits {
-            let sign = 1 << (self.width - 1);
-            let biased = out.binary_with(BinaryOp::Xor, value, sign);
-            value = out.binary_with(BinaryOp::Sub, biased, sign);
-        }
-        out.assign(to, value);
-    }
-
-    fn store(&self, to: Place, value: ExprId, out: &mut Writer) {
-        let value = out.cast(self.ty, value);
-        let field = out.binary_with(BinaryOp::And, value, self.ones());
-        let mut whole = out.binary_with(BinaryOp::Shl, field, self.shift);
-        if self.width < self.ty.bits {
-            let old = out.load(self.ty, to);
-            let others = out.binary_with(BinaryOp::And, old, !(self.ones() << self.shift));
-            whole = out.binary(BinaryOp::Or, others, whole);
-        }
-        out.store(to, whole);
-        if self.oversized {
-            let address = out.expr(out.ty(to.address), Op::Offset { base: to.address, bytes: 8 });
-            let unknown = out.unknown(Scalar::BYTE);
-            out.store(Place { address, field: None, ..to }, unknown);
-        }
     }
 }

@@ -5,12 +5,14 @@
 //! scalar locals whose address is not taken are registers; and one root function stands for
 //! everything that happens from reset on.
 
+mod bit_field;
 mod expand;
 mod promote;
 mod root;
 mod setup;
 mod synthetic;
 mod thread;
+mod wrap;
 
 use rustc_hash::FxHashMap;
 

@@ -8,6 +8,9 @@ use crate::ir::{
     Shape, Storage, Table,
 };
 
+/// The most assignments that become part of one condition, which keeps it shallow.
+const MOST_FOLDED: usize = 3;
+
 pub fn promote(
     body: &mut Body,
     parameters: usize,
@@ -41,8 +44,10 @@ pub fn promote(
             _ => Action::Assign { to: home, value: exprs.push(Expr { ty, op: Op::Unknown }) },
         };
     }
+    fold_results(body, parameters);
     forward_copies(body, parameters);
     fold_results(body, parameters);
+    fold_conditions(body, parameters);
 }
 
 /// The objects that are used other than by a plain load or store of their own type.
@@ -166,5 +171,31 @@ fn fold_results(body: &mut Body, parameters: usize) {
             }
             folds
         });
+    }
+}
+
+/// Turns `t = e; branch on t` into a branch on `e`, so that the test refines what `e` is made of.
+fn fold_conditions(body: &mut Body, parameters: usize) {
+    let counts = count(body, parameters);
+    for id in body.blocks.ids() {
+        let Some(condition) = body.blocks[id].exit.operand() else { continue };
+        for _ in 0..MOST_FOLDED {
+            let Some(&Action::Assign { to, value }) =
+                body.blocks[id].instructions.last().map(|last| &last.action)
+            else {
+                break;
+            };
+            let mut only_use = None;
+            body.walk(condition, &mut |expr, op| {
+                only_use = only_use.or((op == Op::Reg(to)).then_some(expr))
+            });
+            let Some(only_use) =
+                only_use.filter(|_| (counts[to].uses, counts[to].definitions) == (1, 1))
+            else {
+                break;
+            };
+            body.exprs[only_use] = body.exprs[value];
+            body.blocks[id].instructions.pop();
+        }
     }
 }

@@ -45,7 +45,12 @@ pub fn presumed_handler(program: &mut Program) -> Option<Handler> {
     let function = synthetic::add_function(program, name, span, body);
     Some(Handler {
         function,
-        vector: Vector { name: name.into(), enables: Vec::new(), interruptible: false },
+        vector: Vector {
+            name: name.into(),
+            enables: Vec::new(),
+            interruptible: false,
+            reenters: false,
+        },
     })
 }
 

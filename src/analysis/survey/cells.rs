@@ -49,6 +49,26 @@ impl Cell {
             .is_none_or(|register| register.stable.mask == u8::MAX && register.self_clearing == 0)
     }
 
+    /// What the cell must hold for a load of it to give `loaded`, where relations cannot say so.
+    pub fn implied_by(&self, loaded: &Value) -> Option<Value> {
+        match self.register {
+            _ if loaded.ty() != self.ty => None,
+            Some(register) => {
+                let (bits, stable) = (loaded.as_int(), u64::from(register.stable.mask));
+                Some(
+                    Int::from_bits(
+                        self.ty,
+                        bits.zeros() & stable & !u64::from(register.self_clearing),
+                        bits.ones() & stable,
+                    )
+                    .into(),
+                )
+            }
+            None => (!loaded.addresses().is_empty() || loaded.as_constant() == Some(0))
+                .then(|| loaded.clone().with_shared(false)),
+        }
+    }
+
     /// The state keeps only a register's stable bits.
     pub fn any_value(&self) -> Value {
         Int::from_bits(

@@ -288,7 +288,7 @@ impl Reader<'_> {
             self.scan(operand);
             match (&block.exit, self.source(operand)) {
                 (Exit::Return(_), _) => {
-                    drop(self.assign(self.first[self.function], operand, false))
+                    self.assign(self.first[self.function], operand, false);
                 }
                 (Exit::Switch { cases, .. }, Some(source)) => {
                     let highest = cases

@@ -174,12 +174,12 @@ impl PointsTo {
         let is_pointer = |expr: ExprId| body.exprs[expr].ty.kind == ScalarKind::Pointer;
         match node.op {
             Op::Const(bits) if bits != 0 && is_pointer(expr) => {
-                drop(into.insert(Pointee::Object(self.io)))
+                _ = into.insert(Pointee::Object(self.io))
             }
-            Op::Object(object) => drop(into.insert(Pointee::Object(object))),
-            Op::Function(function) => drop(into.insert(Pointee::Function(function))),
-            Op::Reg(register) => drop(into.add(&self.registers[function][register])),
-            Op::Variadic => drop(into.add(&self.variadic)),
+            Op::Object(object) => _ = into.insert(Pointee::Object(object)),
+            Op::Function(function) => _ = into.insert(Pointee::Function(function)),
+            Op::Reg(register) => _ = into.add(&self.registers[function][register]),
+            Op::Variadic => _ = into.add(&self.variadic),
             Op::Cast(operand) => {
                 if is_pointer(expr) && !is_pointer(operand) && body.constant(operand) != Some(0) {
                     into.insert(Pointee::Object(self.io));

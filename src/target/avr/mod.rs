@@ -66,6 +66,7 @@ impl Target for Avr {
             name,
             enables: known.and_then(|(_, enable)| enable).into_iter().collect(),
             interruptible: enables_again || self.device.has_levels,
+            reenters: !self.device.has_levels,
         })
     }
 

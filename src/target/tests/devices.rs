@@ -66,7 +66,8 @@ fn vectors_have_their_enable_bits() {
     ] {
         let vector = vector(device, &format!("__vector_{number}")).unwrap();
         let enables = vec![Bits { address, mask }];
-        let expected = Vector { name: format!("{name}_vect"), enables, interruptible: false };
+        let expected =
+            Vector { name: format!("{name}_vect"), enables, interruptible: false, reenters: true };
         assert_eq!(vector, expected, "{device}");
     }
 }
@@ -80,7 +81,12 @@ fn doubtful_vectors_have_no_enable_bit() {
         ("atmega9999", "__vector_1", "__vector_1"),
         ("", "__vector_1", "__vector_1"),
     ] {
-        let expected = Vector { name: name.to_owned(), enables: Vec::new(), interruptible: false };
+        let expected = Vector {
+            name: name.to_owned(),
+            enables: Vec::new(),
+            interruptible: false,
+            reenters: true,
+        };
         assert_eq!(vector(device, link_name), Some(expected));
     }
 }
@@ -97,7 +103,8 @@ fn handlers_are_known_by_name_or_attribute() {
     alias.symbol.name = "BUTTON_vect".to_owned();
     let mut code = function("__vector_2", Attributes { interrupt: true, ..Attributes::default() });
     let enables = vec![Bits { address: 0x3d, mask: 1 }];
-    let expected = Vector { name: "BUTTON_vect".to_owned(), enables, interruptible: true };
+    let expected =
+        Vector { name: "BUTTON_vect".to_owned(), enables, interruptible: true, reenters: true };
     assert_eq!(target.vector(&alias, &code), Some(expected));
     code.attributes.naked = true;
     assert!(!target.vector(&alias, &code).unwrap().interruptible);
