@@ -52,8 +52,8 @@ pub fn analyse(program: &Program, options: &Options) -> Outcome {
     clock.lap("checks");
     Outcome {
         findings,
+        stats: options.stats.then(|| statistics(&clock, &facts, &coverage)),
         coverage,
-        stats: options.stats.then(|| statistics(&clock, &facts, coverage)),
     }
 }
 
@@ -73,7 +73,7 @@ impl Clock {
     }
 }
 
-fn statistics(clock: &Clock, facts: &Facts, coverage: Coverage) -> String {
+fn statistics(clock: &Clock, facts: &Facts, coverage: &Coverage) -> String {
     let mut text = String::new();
     let mut line = |key: &str, value: String| {
         writeln!(text, "lockless: {key}: {value}").expect("a string takes any text")

@@ -5,6 +5,7 @@ use super::finding::{AccessKind, Finding, Involved, Note};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Context, EventKind, Run, Site};
+use crate::analysis::prepare::Presumption;
 use crate::ir::{Action, Op, SpanId};
 
 /// A longer call path is cut off at its outer end.
@@ -56,9 +57,14 @@ impl Review<'_> {
         let path = self.visible(&path);
         let span = self.facts.instruction(path[0]).span;
         finding.accesses.push(Involved { kind, context: handler.into(), span });
-        if Some(conflict.run.handler) == self.facts.unit.presumed_handler {
+        if let Some(presumption) = &self.facts.unit.handlers[conflict.run.handler].presumption
+            && self.facts.unit.is_stand_in(self.facts.function(path[0]))
+        {
             let name = &self.facts.unit.program.objects[conflict.ours.object].symbol.name;
-            return finding.note(span, format!("'{name}' is volatile and defined in another file, so a handler there is presumed to read and write it"));
+            return finding.note(span, match presumption {
+Presumption::Volatile => format!("'{name}' is volatile and defined in another file, so a handler there is presumed to read and write it"),
+Presumption::NoIr(origin) => format!("{handler} has no IR, and is presumed to read and write '{name}', which {origin} can reach"),
+});
         }
         finding.note(
             span,

@@ -17,12 +17,15 @@ mod write_write;
 pub use finding::{AccessKind, Check, Finding, Involved, Note, Profile};
 
 use crate::analysis::facts::Facts;
+use crate::analysis::prepare::Presumption;
 use crate::target::Target;
 use review::Review;
 
 /// What the checks covered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
+    /// In a whole program, the handlers and the called functions that have no IR.
+    pub without_ir: Vec<String>,
     pub handlers: usize,
     pub shared_variables: usize,
     pub array_accesses: usize,
@@ -43,11 +46,16 @@ pub fn run(
     non_volatile::check(&mut review);
     let (array_accesses_proved, array_accesses) = bounds::check(&mut review);
     assertion::check(&mut review);
-    incomplete::check(&mut review);
+    let without_ir = incomplete::check(&mut review);
     let shared_variables = conflict::shared_variables(facts).len();
-    let handlers = facts.unit.handlers.len() - usize::from(facts.unit.presumed_handler.is_some());
+    let handlers = facts
+        .unit
+        .handlers
+        .values()
+        .filter(|handler| handler.presumption != Some(Presumption::Volatile))
+        .count();
     (
         review.finish(),
-        Coverage { handlers, shared_variables, array_accesses, array_accesses_proved },
+        Coverage { without_ir, handlers, shared_variables, array_accesses, array_accesses_proved },
     )
 }

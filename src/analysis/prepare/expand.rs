@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::bit_field::Container;
 use super::wrap::{make_atomic, make_interruptible};
-use super::{Handler, HandlerId, aliased_function, aliased_object, synthetic};
+use super::{Handler, HandlerId, aliased_function, aliased_object, foreign, synthetic};
 use crate::ir::{
     Action, BlockId, Body, Definition, Exit, ExprId, FunctionId, Id, Instruction, ObjectId, Op,
     PatchValue, Place, Program, RegId, ScalarKind, Storage, Table, Writer,
@@ -163,6 +163,20 @@ impl Expander<'_> {
                 };
                 if !self.library_call(program, function, arguments, to, out) {
                     out.emit(action);
+                    let callee = &program.functions[function];
+                    if callee.body().is_none()
+                        && foreign::definer(program, callee)
+                            .is_some_and(|code| code.enables_interrupts)
+                    {
+                        out.maybe(|out| {
+                            synthetic::set_flag(
+                                out,
+                                program.platform.pointer(),
+                                self.target.interrupt_flag(),
+                                true,
+                            )
+                        });
+                    }
                 }
                 if program.functions[function].attributes.no_return {
                     out.exit(Exit::Unreachable);

@@ -7,6 +7,7 @@
 
 mod bit_field;
 mod expand;
+mod foreign;
 mod promote;
 mod root;
 mod setup;
@@ -19,6 +20,8 @@ use rustc_hash::FxHashMap;
 use crate::ir::{Body, Definition, FunctionId, ObjectId, Op, PatchValue, Program, Storage, Table};
 use crate::target::{Hidden, Target, Vector};
 
+pub use foreign::Presumption;
+
 crate::ids! {
     HandlerId;
 }
@@ -27,6 +30,8 @@ crate::ids! {
 pub struct Handler {
     pub function: FunctionId,
     pub vector: Vector,
+    /// Its function is a stand-in.
+    pub presumption: Option<Presumption>,
 }
 
 /// A prepared program.
@@ -40,8 +45,8 @@ pub struct Unit {
     pub elsewhere: ObjectId,
     /// Stands for every function that another file defines.
     pub outside: FunctionId,
-    /// The handler that another file is presumed to have.
-    pub presumed_handler: Option<HandlerId>,
+    /// The objects that a called function without IR may use by name.
+    pub nameable: Table<ObjectId, bool>,
     /// Whether the program has no `main`, so that the root calls the exported functions.
     pub is_library: bool,
     pub hidden: FxHashMap<ObjectId, Hidden>,
@@ -58,8 +63,9 @@ impl Unit {
         function == self.root
             || function == self.outside
             || self
-                .presumed_handler
-                .is_some_and(|handler| self.handlers[handler].function == function)
+                .handlers
+                .values()
+                .any(|handler| handler.function == function && handler.presumption.is_some())
     }
 
     /// The function that runs when `function` is called.
@@ -83,18 +89,40 @@ pub fn prepare(mut program: Program, target: &dyn Target) -> Unit {
     }
     let io = synthetic::add_object(&mut program, "", 0);
     let elsewhere = synthetic::add_object(&mut program, "", 0);
-    let presumed_handler =
-        root::presumed_handler(&mut program).map(|handler| handlers.push(handler));
-    let builder = root::Builder { target, handlers: &handlers, exported, elsewhere };
+    for handler in foreign::handlers(&mut program, target) {
+        handlers.push(handler);
+    }
+    let nameable = foreign::Nameable::new(&program);
+    let builder = root::Builder {
+        target,
+        handlers: &handlers,
+        exported,
+        elsewhere,
+        callable: &nameable.functions,
+    };
     let root::Roots { root, outside, is_library } = builder.build(&mut program);
-    Unit { program, root, handlers, io, elsewhere, outside, presumed_handler, is_library, hidden }
+    Unit {
+        program,
+        root,
+        handlers,
+        io,
+        elsewhere,
+        outside,
+        nameable: nameable.objects,
+        is_library,
+        hidden,
+    }
 }
 
 fn find_handlers(program: &Program, target: &dyn Target) -> Table<HandlerId, Handler> {
     let handlers = program.functions.iter().filter_map(|(id, function)| {
         let code = aliased_function(program, id);
         program.functions[code].body()?;
-        Some(Handler { function: code, vector: target.vector(function, &program.functions[code])? })
+        Some(Handler {
+            function: code,
+            vector: target.vector(function, &program.functions[code])?,
+            presumption: None,
+        })
     });
     handlers.collect()
 }

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Handler, HandlerId, aliased_function, setup, synthetic};
 use crate::ir::{
-    Action, BinaryOp, Body, Exit, ExprId, Extent, FunctionId, Linkage, ObjectId, Op, Place,
-    Program, Scalar, SpanId, Storage, Table, Writer,
+    Action, BinaryOp, Body, Exit, ExprId, FunctionId, Linkage, ObjectId, Op, Place, Program,
+    Scalar, SpanId, Table, Writer,
 };
-use crate::target::{Bits, CONSTRUCTOR_STAGE, Target, Vector};
+use crate::target::{Bits, CONSTRUCTOR_STAGE, Target};
 
 /// The most arguments that other files pass to a function whose address they have.
 const CALLBACK_ARGUMENTS: usize = 8;
@@ -23,37 +23,6 @@ pub fn exported(program: &Program, handlers: &Table<HandlerId, Handler>) -> Vec<
     defined.filter(|&id| program.functions[id].body().is_some() && seen.insert(id)).collect()
 }
 
-/// A volatile object that another file defines is read and written by a handler there.
-pub fn presumed_handler(program: &mut Program) -> Option<Handler> {
-    let objects = program
-        .objects
-        .iter()
-        .filter(|(_, object)| object.volatile && object.storage == Storage::Extern);
-    let objects: Vec<_> = objects.map(|(id, object)| (id, object.symbol.span)).collect();
-    let span = objects.first()?.1;
-    let mut body = Body::default();
-    let mut out = Writer::new(&mut body, span);
-    for (object, span) in objects {
-        out.span = span;
-        let place = Place::volatile(out.expr(program.platform.pointer(), Op::Object(object)));
-        let (byte, to) = (out.unknown(Scalar::BYTE), out.body.registers.push(Scalar::BYTE));
-        out.emit(Action::Fill { to: place, byte, bytes: Extent::Unbounded });
-        out.emit(Action::Scan { to, from: place, bytes: Extent::Unbounded });
-    }
-    out.exit(Exit::Return(None));
-    let name = "a handler in another file";
-    let function = synthetic::add_function(program, name, span, body);
-    Some(Handler {
-        function,
-        vector: Vector {
-            name: name.into(),
-            enables: Vec::new(),
-            interruptible: false,
-            reenters: false,
-        },
-    })
-}
-
 pub struct Roots {
     pub root: FunctionId,
     pub outside: FunctionId,
@@ -65,6 +34,8 @@ pub struct Builder<'a> {
     pub handlers: &'a Table<HandlerId, Handler>,
     pub exported: Vec<FunctionId>,
     pub elsewhere: ObjectId,
+    /// The functions that code without IR may call by name.
+    pub callable: &'a Table<FunctionId, bool>,
 }
 
 impl Builder<'_> {
@@ -190,8 +161,11 @@ impl Builder<'_> {
             .flat_map(|body| body.exprs.values().map(|expr| expr.op))
             .filter(|op| matches!(op, Op::Function(_)))
             .collect();
-        let uncalled =
-            self.exported.iter().filter(|&&id| has_main && !named.contains(&Op::Function(id)));
+        let uncalled = self.exported.iter().filter(|&&id| {
+            has_main
+                && self.callable[id]
+                && (program.foreign.is_some() || !named.contains(&Op::Function(id)))
+        });
 
         let mut body = Body::default();
         let mut out = Writer::new(&mut body, SpanId::default());

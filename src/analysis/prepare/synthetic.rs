@@ -6,7 +6,7 @@ use crate::ir::{
 };
 use crate::target::Bits;
 
-fn symbol(name: &str, span: SpanId) -> Symbol {
+pub fn symbol(name: &str, span: SpanId) -> Symbol {
     Symbol {
         name: name.into(),
         link_name: String::new(),

@@ -6,7 +6,7 @@ use super::points_to::PointsTo;
 use super::wto::{self, Element};
 use crate::analysis::prepare::Unit;
 use crate::domain::{Var, VarSet};
-use crate::ir::{Action, FunctionId, Instruction, Linkage, Storage, Table};
+use crate::ir::{Action, FunctionId, Instruction, Storage, Table};
 
 pub struct CallGraph {
     pub callees: Table<FunctionId, Vec<FunctionId>>,
@@ -228,13 +228,13 @@ impl Effects {
                 insert(&mut self.statics, cells.of(id));
             }
             let is_ours = |cell: &Var| {
-                hints.is_index(*cell) && self.written_anywhere.contains(cell.0 as usize)
+                unit.program.foreign.is_none()
+                    && hints.is_index(*cell)
+                    && self.written_anywhere.contains(cell.0 as usize)
             };
             if object.storage == Storage::Extern || points_to.contents(unit.elsewhere).has(id) {
                 insert(&mut self.exposed, cells.of(id));
-            } else if object.symbol.linkage != Linkage::Internal
-                && !matches!(object.storage, Storage::Local(_))
-            {
+            } else if unit.nameable[id] {
                 insert(&mut self.exposed, cells.of(id).filter(|cell| !is_ours(cell)));
             }
         }

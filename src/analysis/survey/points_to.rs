@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use crate::analysis::prepare::Unit;
 use crate::ir::{
-    Action, Body, Exit, ExprId, FunctionId, LayoutId, Linkage, ObjectId, Op, PatchValue, Program,
-    RegId, ScalarKind, Shape, Storage, Table,
+    Action, Body, Exit, ExprId, FunctionId, LayoutId, ObjectId, Op, PatchValue, Program, RegId,
+    ScalarKind, Shape, Storage, Table,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -292,9 +292,7 @@ impl PointsTo {
                 let held = self.contents[id].clone();
                 self.grew |= self.contents[unit.elsewhere].add(&held);
             }
-            let writable = runs
-                && !object.constant
-                && (is_theirs || object.symbol.linkage != Linkage::Internal);
+            let writable = runs && !object.constant && (is_theirs || unit.nameable[id]);
             if writable || object.storage == Storage::Extern {
                 self.grew |= self.contents[id].add(&theirs);
             }
