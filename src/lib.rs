@@ -3,7 +3,11 @@
 //! This crate is internal: its items are public only so that the project's own programs and tests
 //! can reach them, and any release may change them.
 
+pub mod cli;
+
 mod bridge;
+
+pub mod report;
 
 pub mod driver;
 pub mod options;

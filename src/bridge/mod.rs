@@ -7,3 +7,5 @@ mod guard;
 mod report;
 mod settings;
 mod unit;
+
+pub(crate) use guard::guard;

@@ -278,7 +278,7 @@ impl Cells {
                 .registers()
                 .iter()
                 .find(|register| i64::from(register.stable.address) == address);
-            let is_followed = register.is_some() && address != flag.address.into();
+            let is_followed = register.is_some() && address != i64::from(flag.address);
             let content = if is_followed { Content::Tracked } else { Content::Unknown };
             let region = Region { object: unit.io, offsets: Offsets::at(address), bytes: 1 };
             self.push(region, Scalar::BYTE, content).register = register.copied();

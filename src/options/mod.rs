@@ -1,6 +1,15 @@
-//! The options that users set.
+//! The options that users set: one set, for the plugin, the command and `lockless.toml`.
+
+mod file;
+mod keys;
+mod overrides;
+
+pub use file::FILE_NAME;
+pub use keys::{KEYS, Key, Kind};
+pub use overrides::Overrides;
 
 use std::fmt;
+use std::path::PathBuf;
 
 use crate::check::{Check, Profile};
 
@@ -17,6 +26,17 @@ pub struct Options {
     pub stats: bool,
     pub localize: bool,
     pub dump_ir: bool,
+    pub format: Format,
+    /// Where a format other than text goes, if not to standard output.
+    pub output: Option<PathBuf>,
+    /// The configuration file.
+    pub config: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
 }
 
 impl Default for Options {
@@ -30,6 +50,9 @@ impl Default for Options {
             stats: false,
             localize: true,
             dump_ir: false,
+            format: Format::Text,
+            output: None,
+            config: None,
         }
     }
 }
@@ -46,8 +69,7 @@ impl fmt::Display for OptionError {
 
 impl std::error::Error for OptionError {}
 
-const KEYS: [&str; 8] =
-    ["profile", "enable", "disable", "atomic-bytes", "deny", "stats", "localize", "dump-ir"];
+const FORMATS: [(&str, Format); 2] = [("text", Format::Text), ("json", Format::Json)];
 const PROFILES: [(&str, Profile); 2] = [("default", Profile::Default), ("paper", Profile::Paper)];
 const SWITCHES: [(&str, bool); 4] =
     [("on", true), ("off", false), ("true", true), ("false", false)];
@@ -67,11 +89,10 @@ impl Options {
             "stats" => self.stats = switch()?,
             "localize" => self.localize = switch()?,
             "dump-ir" => self.dump_ir = switch()?,
-            _ => {
-                let nearest = nearest(key, &KEYS);
-                let message = format!("unknown option '{key}'; did you mean '{nearest}'?");
-                return Err(OptionError(message));
-            }
+            "format" => self.format = pick(key, value, &FORMATS)?,
+            "output" => self.output = Some(path(key, value)?),
+            "config" => self.config = Some(path(key, value)?),
+            _ => return Err(unknown_key(key, &KEYS.map(|key| key.name))),
         }
         Ok(())
     }
@@ -81,6 +102,17 @@ impl Options {
         !self.disable.contains(&check)
             && (self.enable.contains(&check) || check.is_on_in(self.profile))
     }
+}
+
+fn unknown_key(key: &str, names: &[&str]) -> OptionError {
+    OptionError(format!("unknown option '{key}'; did you mean '{}'?", nearest(key, names)))
+}
+
+fn path(key: &str, value: &str) -> Result<PathBuf, OptionError> {
+    if value.is_empty() {
+        return Err(OptionError(format!("option '{key}' needs a path")));
+    }
+    Ok(value.into())
 }
 
 fn pick<T: Clone>(key: &str, value: &str, choices: &[(&str, T)]) -> Result<T, OptionError> {
@@ -98,7 +130,8 @@ fn pick<T: Clone>(key: &str, value: &str, choices: &[(&str, T)]) -> Result<T, Op
     }))
 }
 
-fn nearest<'a>(word: &str, names: &[&'a str]) -> &'a str {
+/// The name that `word` most likely misspells.
+pub fn nearest<'a>(word: &str, names: &[&'a str]) -> &'a str {
     let distance = |name: &&str| (!name.starts_with(word), strsim::damerau_levenshtein(word, name));
     names.iter().copied().min_by_key(distance).unwrap_or_default()
 }
@@ -142,6 +175,17 @@ mod tests {
         options.set("localize", Some("off")).unwrap();
         options.set("deny", None).unwrap();
         assert!(!options.localize && options.deny);
+    }
+
+    #[test]
+    fn every_listed_key_takes_every_listed_value() {
+        for key in KEYS {
+            let values = if key.kind == Kind::Path { vec!["a"] } else { key.values() };
+            assert!(!values.is_empty(), "{}", key.name);
+            for value in values {
+                assert_eq!(Options::default().set(key.name, Some(value)), Ok(()));
+            }
+        }
     }
 
     #[test]

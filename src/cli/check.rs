@@ -1,0 +1,83 @@
+//! `lockless check`: one program, from whatever mix of files it is given as.
+
+use std::env;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+
+use super::arguments::Check;
+use super::parse::{self, Compilation};
+use super::session::Session;
+use super::{FINDINGS, database, inputs};
+
+const SOURCE_EXTENSIONS: [&str; 9] = ["c", "i", "C", "cc", "cp", "cpp", "cxx", "c++", "ii"];
+
+pub fn run(arguments: Check) -> Result<ExitCode> {
+    for input in &arguments.inputs {
+        let name = input.display();
+        let metadata = input.metadata().with_context(|| format!("cannot read {name}"));
+        let metadata = metadata.map_err(|error| anyhow::anyhow!("{error:#}. Check the path"))?;
+        ensure!(
+            !metadata.is_dir(),
+            "{name} is a folder. Name the program's files, or a compilation database with '-p {name}'"
+        );
+    }
+    let places: Vec<_> = arguments.inputs.iter().chain(&arguments.database).cloned().collect();
+    let session = Session::new(arguments.options.clone(), &places)?;
+
+    let (sources, binaries): (Vec<_>, Vec<_>) =
+        arguments.inputs.iter().cloned().partition(|input| is_source(input));
+    let compilations = compilations(&arguments, sources)?;
+    let parsed = parse::parse_all(&compilations, io::stderr().is_terminal())?;
+    let linked = inputs::load(&binaries, parsed)?;
+
+    let name = if let [only] = &places[..] { only.is_file().then_some(only) } else { None };
+    let findings = session.report(&linked, name.map(|name| name.to_string_lossy()).as_deref())?;
+    session.finish()?;
+    Ok(if findings == 0 { ExitCode::SUCCESS } else { FINDINGS.into() })
+}
+
+fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|found| SOURCE_EXTENSIONS.iter().any(|known| found == *known))
+}
+
+fn compilations(arguments: &Check, sources: Vec<PathBuf>) -> Result<Vec<Compilation>> {
+    let flags = &arguments.flags;
+    if let Some(path) = &arguments.database {
+        let mut entries = select(database::read(path)?, &sources)?;
+        entries.iter_mut().for_each(|entry| entry.arguments.extend_from_slice(flags));
+        return Ok(entries);
+    }
+    ensure!(
+        flags.is_empty() || !sources.is_empty(),
+        "the flags after '--' are for sources, and none was named. Options of Lockless go before it"
+    );
+    let directory = env::current_dir().context("cannot find the current folder")?;
+    let compilation = |source| Compilation {
+        directory: directory.clone(),
+        compiler: None,
+        source,
+        arguments: flags.clone(),
+    };
+    Ok(sources.into_iter().map(compilation).collect())
+}
+
+/// The entries for `sources`, or all of them if none is named.
+fn select(entries: Vec<Compilation>, sources: &[PathBuf]) -> Result<Vec<Compilation>> {
+    if sources.is_empty() {
+        return Ok(entries);
+    }
+    let real = |entry: &Compilation| entry.directory.join(&entry.source).canonicalize().ok();
+    let mut entries: Vec<_> = entries.into_iter().map(|entry| (real(&entry), entry)).collect();
+    let take = |source: &PathBuf| {
+        let wanted = Some(source.canonicalize()?);
+        let index = entries.iter().position(|(path, _)| *path == wanted).with_context(|| {
+            let name = source.display();
+            format!("the compilation database has no entry for {name}. Make it from a clean build")
+        })?;
+        Ok(entries.remove(index).1)
+    };
+    sources.iter().map(take).collect()
+}

@@ -1,0 +1,50 @@
+//! The `lockless` command.
+
+pub mod arguments;
+pub mod inputs;
+pub mod session;
+
+mod manuals;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+
+use crate::bridge::guard;
+use arguments::{Action, Arguments};
+use session::Session;
+
+/// The exit status when there are findings.
+pub const FINDINGS: u8 = 1;
+/// The exit status when nothing could be analysed.
+pub const FAILURE: u8 = 2;
+
+pub fn main() -> ExitCode {
+    let result = guard(run).unwrap_or_else(|panic| Err(fault(&panic)));
+    result.unwrap_or_else(|error| {
+        say(&format!("lockless: error: {error:#}\n"));
+        ExitCode::from(FAILURE)
+    })
+}
+
+fn run() -> Result<ExitCode> {
+    match Arguments::read().action {
+        Action::Check(_) | Action::Doctor => Err(anyhow!("this command is not available yet")),
+        Action::Build(arguments) => {
+            // The build goes here: `build::run(&arguments.command, &session)`, then `finish`.
+            Session::new(arguments.options, &[])?.finish()?;
+            Err(anyhow!("this command is not available yet"))
+        }
+        Action::Manuals { folder } => manuals::write(&folder).map(|()| ExitCode::SUCCESS),
+    }
+}
+
+/// Writes to standard error. Unlike `eprint!`, it does not panic once the reader has gone.
+pub fn say(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn fault(panic: &str) -> anyhow::Error {
+    anyhow!("{panic}\nThis is a fault in Lockless, not in your program. Please report it.")
+}

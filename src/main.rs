@@ -1,0 +1,7 @@
+//! The `lockless` command.
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    lockless::cli::main()
+}

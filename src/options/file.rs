@@ -1,0 +1,108 @@
+//! Finds and reads `lockless.toml`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, DeValue};
+
+use super::{KEYS, Kind, OptionError, Options, unknown_key};
+
+pub const FILE_NAME: &str = "lockless.toml";
+/// The newest version of the file's format. A file that names none is of version 1.
+const VERSION: u64 = 1;
+
+/// The nearest file at or above `folder`.
+pub fn find(folder: &Path) -> Option<PathBuf> {
+    // The parents of `build/../src` as it is written would include `build`.
+    let folder = Path::new(".").join(folder).canonicalize().ok()?;
+    folder.ancestors().map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file())
+}
+
+/// Sets the options that the file names, in the order that it names them.
+pub fn read(path: &Path, options: &mut Options) -> Result<(), OptionError> {
+    let name = path.display();
+    let bytes = fs::read(path)
+        .map_err(|error| OptionError(format!("cannot read the configuration {name}: {error}")))?;
+    let text = decode(&bytes);
+    let at = |offset: usize, message: &str| {
+        let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        OptionError(format!("{name}:{line}: {message}"))
+    };
+    let table = DeTable::parse(&text).map_err(|error| {
+        let offset = error.span().map_or(0, |span| span.start);
+        at(offset, &format!("not valid TOML: {}", error.message()))
+    })?;
+
+    // The version comes first, since it explains any key that this release does not know.
+    let mut entries: Vec<_> = table.get_ref().iter().collect();
+    entries.sort_by_key(|(key, _)| (key.get_ref() != "version", key.span().start));
+    for (key, value) in entries {
+        let items = match value.get_ref() {
+            DeValue::Array(items) if takes_list(key.get_ref()) => items.iter().collect(),
+            _ => vec![value],
+        };
+        for item in items {
+            set(options, key.get_ref(), item.get_ref())
+                .map_err(|error| at(item.span().start, &error.0))?;
+        }
+    }
+    if let (Some(output), Some(folder)) = (&mut options.output, path.parent()) {
+        *output = folder.join(&*output);
+    }
+    Ok(())
+}
+
+fn takes_list(name: &str) -> bool {
+    KEYS.iter().any(|key| key.name == name && key.kind == Kind::Checks)
+}
+
+fn set(options: &mut Options, name: &str, value: &DeValue) -> Result<(), OptionError> {
+    let refuse = |message: String| Err(OptionError(message));
+    match name {
+        "version" => return check_version(value),
+        "config" => return refuse("option 'config' belongs on the command line".into()),
+        _ => {}
+    }
+    let Some(key) = KEYS.iter().find(|key| key.name == name) else {
+        let names: Vec<_> = KEYS.iter().map(|key| key.name).chain(["version"]).collect();
+        return Err(unknown_key(name, &names));
+    };
+    let text = match (value, key.kind) {
+        (DeValue::String(text), _) => text.to_string(),
+        (_, Kind::Path) => return refuse(format!("option '{name}' needs a path in quotes")),
+        (DeValue::Boolean(switch), _) => switch.to_string(),
+        (DeValue::Integer(number), _) => number.to_string(),
+        _ => {
+            let (found, values) = (value.type_str(), key.values().join(", "));
+            return refuse(format!("option '{name}' takes no {found} (one of: {values})"));
+        }
+    };
+    options.set(name, Some(&text))
+}
+
+fn check_version(value: &DeValue) -> Result<(), OptionError> {
+    let number = value.as_integer().map(|it| u64::from_str_radix(it.as_str(), it.radix()));
+    match number {
+        Some(Ok(1..=VERSION)) => Ok(()),
+        Some(Ok(newer)) if newer > VERSION => Err(OptionError(format!(
+            "this file is of version {newer}, and Lockless {} reads version {VERSION}; upgrade Lockless",
+            env!("CARGO_PKG_VERSION")
+        ))),
+        _ => Err(OptionError(format!("unknown version; write 'version = {VERSION}'"))),
+    }
+}
+
+/// TOML is UTF-8, but Windows editors add a byte-order mark, and PowerShell writes UTF-16.
+fn decode(bytes: &[u8]) -> String {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<_> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+        String::from_utf16_lossy(&units)
+    };
+    match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=0xFF, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=0xFF, ..] => utf16(bytes, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
+    }
+}

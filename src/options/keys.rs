@@ -1,0 +1,57 @@
+//! Describes each option, for the command's help, manual and completions.
+
+use super::{ATOMIC_SIZES, FORMATS, PROFILES, SWITCHES};
+use crate::check::Check;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Key {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub help: &'static str,
+}
+
+/// What an option takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Switch,
+    Checks,
+    Path,
+    Profile,
+    Bytes,
+    Format,
+}
+
+pub const KEYS: [Key; 11] = [
+    key("profile", Kind::Profile, "Which rules to follow"),
+    key("enable", Kind::Checks, "Turn checks on, comma-separated"),
+    key("disable", Kind::Checks, "Turn checks off, comma-separated; the later option wins"),
+    key("atomic-bytes", Kind::Bytes, "The widest atomic access, if it is not the target's"),
+    key("deny", Kind::Switch, "Make findings errors, which fail a build"),
+    key("format", Kind::Format, "Text goes to standard error, JSON to standard output"),
+    key("output", Kind::Path, "Write the JSON to this file, or into this folder"),
+    key("config", Kind::Path, "Read this file in place of the nearest lockless.toml"),
+    key("stats", Kind::Switch, "Print the time of each phase and the work done"),
+    key("localize", Kind::Switch, "Off turns localization off, to measure what it saves"),
+    key("dump-ir", Kind::Switch, "Print the intermediate representation"),
+];
+
+const fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
+    Key { name, kind, help }
+}
+
+impl Key {
+    /// The words that it takes. A path has none.
+    pub fn values(&self) -> Vec<&'static str> {
+        fn names<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
+            choices.iter().map(|choice| choice.0).collect()
+        }
+        match self.kind {
+            Kind::Switch => names(&SWITCHES),
+            Kind::Checks => Check::ALL.into_iter().map(Check::name).chain(["all"]).collect(),
+            Kind::Path => Vec::new(),
+            Kind::Profile => names(&PROFILES),
+            Kind::Bytes => names(&ATOMIC_SIZES),
+            Kind::Format => names(&FORMATS),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Reads the source files that findings point into.
+
+use std::fs;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{FileId, Program, SourceFile};
+
+/// Why a file cannot be quoted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unavailable {
+    Missing,
+    Changed,
+}
+
+type Lines = Vec<Vec<u8>>;
+
+pub struct Sources<'a> {
+    program: &'a Program,
+    files: FxHashMap<FileId, Result<Lines, Unavailable>>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self { program, files: FxHashMap::default() }
+    }
+
+    /// The line with this number, without its ending.
+    pub fn line(&mut self, file: FileId, number: u32) -> Result<&[u8], Unavailable> {
+        let lines = self.files.entry(file).or_insert_with(|| read(&self.program.files[file]));
+        let lines = lines.as_ref().map_err(|reason| *reason)?;
+        let line = (number as usize).checked_sub(1).and_then(|index| lines.get(index));
+        line.map(Vec::as_slice).ok_or(Unavailable::Changed)
+    }
+}
+
+fn read(file: &SourceFile) -> Result<Lines, Unavailable> {
+    let path = std::path::PathBuf::from(&file.path);
+    // A pipe or a device, such as /dev/stdin, would block.
+    let text = path.is_file().then(|| fs::read(path).ok()).flatten();
+    let text = text.ok_or(Unavailable::Missing)?;
+    Ok(split(&text))
+}
+
+/// As in Clang, a line ends at LF, CRLF or a lone CR.
+fn split(text: &[u8]) -> Lines {
+    let lines = text.split(|&byte| byte == b'\n');
+    let lines = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line));
+    lines.flat_map(|line| line.split(|&byte| byte == b'\r')).map(Vec::from).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn any_ending_ends_a_line() {
+        assert_eq!(super::split(b"a\r\nb\rc\n\nd"), [&b"a"[..], b"b", b"c", b"", b"d"]);
+    }
+}

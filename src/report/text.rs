@@ -1,0 +1,105 @@
+//! Findings in the format of Clang's diagnostics.
+
+use rustc_hash::FxHashSet;
+
+use super::snippet::{Snippet, printable};
+use super::sources::{Sources, Unavailable};
+use super::{Report, Severity, headline};
+use crate::ir::{Program, Span, SpanId};
+
+/// Clang quotes no longer line either.
+const LONGEST_LINE: usize = 4096;
+
+// The parameters of ANSI's Select Graphic Rendition, for Clang's colours.
+const BOLD: &str = "1";
+const RED: &str = "1;31";
+const GREEN: &str = "1;32";
+const BLUE: &str = "1;34";
+const MAGENTA: &str = "1;35";
+const CYAN: &str = "1;36";
+
+pub fn render(report: &Report, colour: bool) -> String {
+    let mut printer = Printer {
+        program: report.program,
+        sources: Sources::new(report.program),
+        excused: FxHashSet::default(),
+        colour,
+        text: String::new(),
+    };
+    for finding in report.findings {
+        let severity = Severity::of(finding, report.deny);
+        let style = match severity {
+            Severity::Remark => BLUE,
+            Severity::Warning => MAGENTA,
+            Severity::Error => RED,
+        };
+        let message = printer.paint(BOLD, &printable(&headline(finding)));
+        printer.diagnostic(finding.span, style, severity.name(), &message);
+        for note in &finding.notes {
+            printer.diagnostic(note.span, CYAN, "note", &printable(&note.message));
+        }
+    }
+    printer.text
+}
+
+/// The line that ends a program's report, in every format.
+pub fn coverage_line(report: &Report) -> String {
+    let name = report.name.map(|name| format!("{name}: ")).unwrap_or_default();
+    printable(&format!("lockless: {name}{}", report.summary)) + "\n"
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    sources: Sources<'a>,
+    /// The files of which it was said that they cannot be quoted.
+    excused: FxHashSet<&'a str>,
+    colour: bool,
+    text: String,
+}
+
+impl Printer<'_> {
+    fn paint(&self, style: &str, text: &str) -> String {
+        if self.colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.into() }
+    }
+
+    fn diagnostic(&mut self, span: SpanId, style: &str, level: &str, message: &str) {
+        let span = self.program.spans[span];
+        let path = &self.program.files[span.file].path;
+        let place = format!("{}:{}:{}:", printable(path), span.caret.line, span.caret.column);
+        let (place, level) = (self.paint(BOLD, &place), self.paint(style, &format!("{level}:")));
+        self.text += &format!("{place} {level} {message}\n");
+
+        let number = format!("{:>5}", span.caret.line);
+        let margin = " ".repeat(number.len());
+        match self.snippet(span) {
+            Ok(Some(Snippet { text, marks })) => {
+                let marks = self.paint(GREEN, &marks);
+                self.text += &format!("{number} | {text}\n{margin} | {marks}\n");
+            }
+            Err(reason) if self.excused.insert(path) => {
+                let reason = match reason {
+                    Unavailable::Missing => "cannot be read",
+                    Unavailable::Changed => "has changed since it was compiled; build again",
+                };
+                self.text += &format!("{margin} | ({} {reason})\n", printable(path));
+            }
+            Ok(None) | Err(_) => {}
+        }
+    }
+
+    /// The caret's line, with as much of the range as lies on it.
+    fn snippet(&mut self, span: Span) -> Result<Option<Snippet>, Unavailable> {
+        let line = self.sources.line(span.file, span.caret.line)?;
+        let index = |column: u32| (column as usize).saturating_sub(1);
+        let caret = index(span.caret.column);
+        if caret > line.len() || line.len() > LONGEST_LINE {
+            return Ok(None);
+        }
+        let indent = line.len() - line.trim_ascii_start().len();
+        let start =
+            if span.start.line < span.caret.line { indent } else { index(span.start.column) };
+        let length = line.trim_ascii_end().len();
+        let end = if span.end.line > span.caret.line { length } else { index(span.end.column) };
+        Ok(Some(Snippet::new(line, caret, start..end)))
+    }
+}
