@@ -11,6 +11,8 @@ const DEFAULT_VERSION: &str = "19";
 const BRIDGE: &str = "src/bridge/ffi.rs";
 /// Compiled alone, so that only the shared library takes in the plugin's registration.
 const PLUGIN: &str = "cpp/plugin.cpp";
+/// Likewise, only the program takes in what runs Clang.
+const HOST: &str = "cpp/host";
 
 fn main() -> ExitCode {
     match build() {
@@ -30,8 +32,18 @@ fn build() -> Result<()> {
     let clang = Clang::find()?;
     println!("cargo::rustc-env=LOCKLESS_CLANG_VERSION={}", clang.major_version);
 
+    println!("cargo::rustc-env=LOCKLESS_CLANG_PROGRAM={}", clang.program.display());
+    println!("cargo::rustc-env=LOCKLESS_CLANG_RESOURCES={}", clang.resources.display());
+
+    let mut sources = Vec::new();
+    collect_sources(Path::new("cpp"), &mut sources)?;
+    sources.retain(|source| source != Path::new(PLUGIN));
+    sources.sort();
+    let (host, shared): (Vec<_>, Vec<_>) = sources.into_iter().partition(|it| it.starts_with(HOST));
+
     cxx_build::bridge(BRIDGE)
-        .file(unity_source()?)
+        .file(unity_source("unity.cpp", &shared)?)
+        .file(unity_source("host.cpp", &host)?)
         .file(PLUGIN)
         .include("cpp")
         .flag("-isystem")
@@ -48,15 +60,30 @@ fn build() -> Result<()> {
         .debug(false)
         .try_compile("lockless-clang")?;
 
-    // No Rust code refers to the C++ archive, so programs and tests link without Clang. The shared
+    // No Rust code refers to the C++ archive, so tests link without Clang. The shared
     // library pulls it in by this symbol, and takes Clang's from the compiler that loads it.
     println!("cargo::rustc-link-arg-cdylib=-Wl,--undefined=locklessPluginAnchor");
+    // The program pulls it in by another, and links Clang itself.
+    let libraries = clang.libraries.display();
+    for argument in [
+        "-Wl,--undefined=locklessHostAnchor",
+        &format!("-L{libraries}"),
+        &format!("-Wl,-rpath,{libraries}"),
+        "-lclang-cpp",
+        "-lLLVM",
+    ] {
+        println!("cargo::rustc-link-arg-bins={argument}");
+    }
     Ok(())
 }
 
 struct Clang {
     major_version: String,
     headers: PathBuf,
+    libraries: PathBuf,
+    program: PathBuf,
+    /// Holds Clang's own headers, such as `stddef.h`.
+    resources: PathBuf,
 }
 
 impl Clang {
@@ -74,32 +101,45 @@ impl Clang {
             .with_context(|| format!("{}\nCannot run `{program}`", advice(DEFAULT_VERSION)))?;
         let major_version = version.split('.').next().unwrap_or_default().to_owned();
         let headers = PathBuf::from(ask("--includedir")?);
-        for header in ["clang/AST/Expr.h", "llvm/ADT/StringRef.h"] {
-            let path = headers.join(header);
+        let libraries = PathBuf::from(ask("--libdir")?);
+        let program = PathBuf::from(ask("--bindir")?).join("clang");
+        // Before Clang 16 the folder had the whole version in its name, and some systems move it.
+        let named = |name: &str| libraries.join("clang").join(name);
+        let resources = [named(&version), named(&major_version)]
+            .into_iter()
+            .find(|folder| folder.join("include/stddef.h").exists())
+            .or_else(|| {
+                let output = Command::new(&program).arg("-print-resource-dir").output().ok()?;
+                Some(String::from_utf8(output.stdout).ok()?.trim().into())
+            })
+            .unwrap_or_else(|| named(&major_version));
+        for path in [
+            headers.join("clang/AST/Expr.h"),
+            headers.join("llvm/ADT/StringRef.h"),
+            libraries.join("libclang-cpp.so"),
+            resources.join("include/stddef.h"),
+        ] {
             ensure!(path.exists(), "{}\n{} is missing", advice(&major_version), path.display());
         }
-        Ok(Self { major_version, headers })
+        Ok(Self { major_version, headers, libraries, program, resources })
     }
 }
 
 fn advice(version: &str) -> String {
     format!(
         "Lockless needs Clang and its headers. On Debian or Ubuntu:\n    \
-         sudo apt install clang-{version} libclang-{version}-dev llvm-{version}-dev\n\
+         sudo apt install clang-{version} libclang-{version}-dev libclang-cpp{version}-dev llvm-{version}-dev\n\
          To use another Clang, set LLVM_CONFIG to its llvm-config."
     )
 }
 
 /// Joins the sources into one, since parsing Clang's headers is most of the cost of each.
-fn unity_source() -> Result<PathBuf> {
-    let mut sources = Vec::new();
-    collect_sources(Path::new("cpp"), &mut sources)?;
-    sources.sort();
+fn unity_source(name: &str, sources: &[PathBuf]) -> Result<PathBuf> {
     let mut text = String::new();
-    for source in sources.iter().filter(|source| *source != Path::new(PLUGIN)) {
+    for source in sources {
         writeln!(text, "#include \"{}\"", source.strip_prefix("cpp")?.display())?;
     }
-    let path = PathBuf::from(env::var("OUT_DIR")?).join("unity.cpp");
+    let path = PathBuf::from(env::var("OUT_DIR")?).join(name);
     fs::write(&path, text)?;
     Ok(path)
 }

@@ -34,13 +34,6 @@ bool runOnLargeStack(llvm::function_ref<void()> work) {
   return started;
 }
 
-ffi::Platform platformOf(const clang::ASTContext &ast) {
-  const clang::TargetInfo &target = ast.getTargetInfo();
-  return {toRust(target.getTriple().getArchName()), toRust(target.getTargetOpts().CPU),
-          static_cast<uint8_t>(ast.getTypeSize(ast.VoidPtrTy)),
-          static_cast<uint8_t>(target.getIntWidth()), target.isBigEndian()};
-}
-
 class Consumer : public clang::ASTConsumer {
 public:
   Consumer(rust::Box<ffi::Settings> settings, bool optimized)
@@ -72,6 +65,13 @@ private:
 };
 
 } // namespace
+
+ffi::Platform platformOf(const clang::ASTContext &ast) {
+  const clang::TargetInfo &target = ast.getTargetInfo();
+  return {toRust(target.getTriple().getArchName()), toRust(target.getTargetOpts().CPU),
+          static_cast<uint8_t>(ast.getTypeSize(ast.VoidPtrTy)),
+          static_cast<uint8_t>(target.getIntWidth()), target.isBigEndian()};
+}
 
 std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings,
                                                  bool optimized) {

@@ -10,6 +10,8 @@
 
 namespace lockless {
 
+ffi::Platform platformOf(const clang::ASTContext &ast);
+
 std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings, bool optimized);
 
 } // namespace lockless

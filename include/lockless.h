@@ -4,7 +4,7 @@
 #ifndef LOCKLESS_H
 #define LOCKLESS_H
 
-#ifdef __clang__
+#if defined(__clang__) || defined(__LOCKLESS__)
 
 /* On a function: it runs as one step, so that no handler interrupts it. */
 #define LOCKLESS_ATOMIC __attribute__((annotate("lockless.atomic")))

@@ -3,6 +3,7 @@
 //! Ids cross as `u32`, with `u32::MAX` for none. The types mirror those of [`crate::ir`], where
 //! they are documented.
 
+use super::host::Job;
 use super::settings::{Settings, new_settings};
 use super::unit::{Unit, new_unit};
 
@@ -139,6 +140,34 @@ mod wire {
         diagnostics: Vec<Diagnostic>,
         /// For standard error: the IR and the statistics, if the options ask for them.
         text: String,
+    }
+
+    /// How to parse, beyond what Clang has flags for.
+    #[derive(Clone, Copy, Default)]
+    struct Dialect {
+        /// Take avr-gcc's view of inline assembly, and of the sizes below.
+        avr: bool,
+        int8: bool,
+        /// Zero keeps Clang's size.
+        double_bits: u8,
+        long_double_bits: u8,
+        unsigned_bit_fields: bool,
+        optimized: bool,
+    }
+
+    // Parsing in the `lockless` program. See `super::host`.
+    extern "Rust" {
+        type Job;
+
+        fn directory(self: &Job) -> &[u8];
+        fn argument_count(self: &Job) -> usize;
+        fn argument(self: &Job, index: usize) -> &[u8];
+        fn header_count(self: &Job) -> usize;
+        fn header_path(self: &Job, index: usize) -> &[u8];
+        fn header_text(self: &Job, index: usize) -> &[u8];
+        fn dialect(self: &Job) -> Dialect;
+        fn succeed(self: &mut Job, unit: Box<Unit>, errors: u32);
+        fn fail(self: &mut Job, reason: &CxxString);
     }
 
     extern "Rust" {

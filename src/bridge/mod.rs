@@ -4,6 +4,7 @@ mod code;
 mod convert;
 mod ffi;
 mod guard;
+pub mod host;
 mod report;
 mod settings;
 mod unit;

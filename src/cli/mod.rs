@@ -1,7 +1,10 @@
 //! The `lockless` command.
 
 pub mod arguments;
+pub mod command_line;
+pub mod database;
 pub mod inputs;
+pub mod parse;
 pub mod session;
 
 mod manuals;
