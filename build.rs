@@ -13,6 +13,8 @@ const BRIDGE: &str = "src/bridge/ffi.rs";
 const PLUGIN: &str = "cpp/plugin.cpp";
 /// Likewise, only the program takes in what runs Clang.
 const HOST: &str = "cpp/host";
+/// What `lockless build` preloads into the processes of a build. The program carries it within.
+const WATCHER: &str = "cpp/watcher.c";
 
 fn main() -> ExitCode {
     match build() {
@@ -41,6 +43,7 @@ fn build() -> Result<()> {
     sources.sort();
     let (host, shared): (Vec<_>, Vec<_>) = sources.into_iter().partition(|it| it.starts_with(HOST));
 
+    build_watcher()?;
     cxx_build::bridge(BRIDGE)
         .file(unity_source("unity.cpp", &shared)?)
         .file(unity_source("host.cpp", &host)?)
@@ -74,6 +77,14 @@ fn build() -> Result<()> {
     ] {
         println!("cargo::rustc-link-arg-bins={argument}");
     }
+    Ok(())
+}
+
+fn build_watcher() -> Result<()> {
+    let mut command = cc::Build::new().debug(false).opt_level(2).try_get_compiler()?.to_command();
+    command.args(["-shared", "-fPIC", "-s", WATCHER, "-o"]);
+    command.arg(PathBuf::from(env::var("OUT_DIR")?).join("watcher.so"));
+    ensure!(command.status()?.success(), "cannot compile {WATCHER}");
     Ok(())
 }
 

@@ -36,8 +36,8 @@ bool runOnLargeStack(llvm::function_ref<void()> work) {
 
 class Consumer : public clang::ASTConsumer {
 public:
-  Consumer(rust::Box<ffi::Settings> settings, bool optimized)
-      : settings(std::move(settings)), optimized(optimized) {}
+  Consumer(rust::Box<ffi::Settings> settings, bool optimized, NoteWriter note)
+      : settings(std::move(settings)), optimized(optimized), note(note) {}
 
   void HandleTranslationUnit(clang::ASTContext &ast) override {
     if (ast.getDiagnostics().hasErrorOccurred())
@@ -56,12 +56,14 @@ public:
       unit->abandon("the system refused a thread with a 512 MB stack");
       report = unit->analyse(*settings);
     }
+    note.write(*unit, ast);
     printReport(report, spans, ast.getDiagnostics());
   }
 
 private:
   rust::Box<ffi::Settings> settings;
   bool optimized;
+  NoteWriter note;
 };
 
 } // namespace
@@ -73,9 +75,9 @@ ffi::Platform platformOf(const clang::ASTContext &ast) {
           static_cast<uint8_t>(target.getIntWidth()), target.isBigEndian()};
 }
 
-std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings,
-                                                 bool optimized) {
-  return std::make_unique<Consumer>(std::move(settings), optimized);
+std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings, bool optimized,
+                                                 NoteWriter note) {
+  return std::make_unique<Consumer>(std::move(settings), optimized, note);
 }
 
 } // namespace lockless

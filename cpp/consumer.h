@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bridge.h"
+#include "note.h"
 
 #include "clang/AST/ASTConsumer.h"
 
@@ -12,6 +13,7 @@ namespace lockless {
 
 ffi::Platform platformOf(const clang::ASTContext &ast);
 
-std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings, bool optimized);
+std::unique_ptr<clang::ASTConsumer> makeConsumer(rust::Box<ffi::Settings> settings, bool optimized,
+                                                 NoteWriter note = {});
 
 } // namespace lockless

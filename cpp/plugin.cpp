@@ -38,7 +38,8 @@ public:
 
   std::unique_ptr<clang::ASTConsumer> CreateASTConsumer(clang::CompilerInstance &compiler,
                                                         llvm::StringRef /*file*/) override {
-    return makeConsumer(std::move(settings), isOptimized(compiler.getCodeGenOpts()));
+    return makeConsumer(std::move(settings), isOptimized(compiler.getCodeGenOpts()),
+                        NoteWriter(compiler));
   }
 
 private:

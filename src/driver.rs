@@ -22,6 +22,17 @@ pub struct Outcome {
 }
 
 pub fn analyse(program: &Program, options: &Options) -> Outcome {
+    let mut outcome = analyse_code(program, options);
+    if options.is_on(Check::Incomplete) {
+        let omissions = program.omissions.iter();
+        let remarks =
+            omissions.map(|it| Finding::new(Check::Incomplete, it.span, it.message.clone()));
+        outcome.findings.splice(..0, remarks);
+    }
+    outcome
+}
+
+fn analyse_code(program: &Program, options: &Options) -> Outcome {
     let Some(first) = program.functions.values().find(|function| function.body().is_some()) else {
         return Outcome::default();
     };

@@ -41,10 +41,11 @@ step rustfmt cargo fmt --all --check
 # The release profile shares its build scripts' dependencies with `make test`.
 step clippy cargo clippy --release --locked --all-targets -- -D warnings
 
-cpp=(cpp/**/*.{cpp,h})
+cpp=(cpp/**/*.{c,cpp,h})
 if ((${#cpp[@]})); then
     step clang-format clang-format-19 --dry-run -Werror "${cpp[@]}"
     step clang-tidy tidy
+    step 'clang-tidy on C' clang-tidy-19 --quiet cpp/**/*.c --
 fi
 
 step shellcheck shellcheck .ci/run tools/**/*.sh

@@ -187,6 +187,8 @@ mod wire {
         fn omit(self: &mut Unit, span: u32, message: &CxxString);
         /// Gives up on the whole unit.
         fn abandon(self: &mut Unit, reason: &CxxString);
+        /// Assembly that stores the program in an object file. Empty if there is no program.
+        fn note(self: &Unit, directory: &CxxString) -> String;
         fn analyse(self: &mut Unit, settings: &Settings) -> Report;
 
         fn file(self: &mut Unit, path: &CxxString, system: bool) -> u32;

@@ -5,6 +5,7 @@ mod convert;
 mod ffi;
 mod guard;
 pub mod host;
+mod note;
 mod report;
 mod settings;
 mod unit;

@@ -26,7 +26,7 @@ impl Unit {
     }
 
     fn findings(&mut self, options: &Options, text: &mut String) -> Result<Vec<Finding>, String> {
-        if let Some(failure) = self.failure.take() {
+        if let Some(failure) = self.failure.clone() {
             return Err(failure);
         }
         ir::verify(&self.program).map_err(|error| format!("internal error: {error}"))?;
@@ -35,9 +35,7 @@ impl Unit {
         }
         let outcome = driver::analyse(&self.program, options);
         text.extend(outcome.stats);
-        let omissions = self.omissions.drain(..);
-        let remarks = omissions.filter_map(|(span, message)| remark(span, message, options));
-        Ok(remarks.chain(outcome.findings).collect())
+        Ok(outcome.findings)
     }
 }
 

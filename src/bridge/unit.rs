@@ -10,15 +10,14 @@ use super::ffi;
 use super::guard::guard;
 use crate::ir::{
     BodyBuilder, Definition, FileId, Function, FunctionId, InitializerBuilder, Layout, LayoutId,
-    Object, ObjectId, Patch, PatchValue, Program, Scalar, Shape, SourceFile, Span, SpanId, Storage,
+    Object, ObjectId, Omission, Patch, PatchValue, Program, Scalar, Shape, SourceFile, Span,
+    SpanId, Storage,
 };
 
 #[derive(Default)]
 pub struct Unit {
     pub(super) program: Program,
     pub(super) body: BodyBuilder,
-    /// What was left out of the program, for remarks.
-    pub(super) omissions: Vec<(SpanId, String)>,
     /// Why the program is unusable. Once it is, every call does nothing and returns zero.
     pub(super) failure: Option<String>,
     initializer: InitializerBuilder,
@@ -43,7 +42,8 @@ impl Unit {
     }
 
     pub fn omit(&mut self, span: u32, message: &CxxString) {
-        self.edit(|unit| unit.omissions.push((SpanId(span), message.to_string())));
+        let omission = Omission { span: SpanId(span), message: message.to_string() };
+        self.edit(|unit| unit.program.omissions.push(omission));
     }
 
     pub fn abandon(&mut self, reason: &CxxString) {
@@ -51,7 +51,8 @@ impl Unit {
     }
 
     pub fn file(&mut self, path: &CxxString, system: bool) -> u32 {
-        self.edit(|unit| unit.program.files.push(SourceFile { path: path.to_string(), system }).0)
+        let file = SourceFile { path: path.to_string(), system, directory: String::new() };
+        self.edit(|unit| unit.program.files.push(file).0)
     }
 
     pub fn span(

@@ -2,17 +2,23 @@
 
 mod builder;
 mod code;
+mod compact;
+mod encoding;
 mod ids;
+mod link;
 mod order;
 mod print;
 mod program;
+mod renumber;
 mod uses;
 mod verify;
 mod writer;
 
 pub use builder::{BodyBuilder, InitializerBuilder, Label, OrderBuilder};
 pub use code::*;
+pub use encoding::{DecodeError, NOTE_OWNER, NOTE_SECTION, NOTE_TYPE, decode, encode};
 pub use ids::*;
+pub use link::{LinkError, LinkUnit, link};
 pub use order::*;
 pub use print::{print, print_function};
 pub use program::*;

@@ -1,5 +1,7 @@
 //! What a program declares: its platform, source positions, layouts, objects and functions.
 
+use std::path::{Path, PathBuf};
+
 use super::{Body, FileId, FunctionId, LayoutId, ObjectId, SpanId, Table};
 
 /// One translation unit, or several after linking.
@@ -13,6 +15,21 @@ pub struct Program {
     pub functions: Table<FunctionId, Function>,
     /// `None` for one file alone. Linking makes it a whole program, and lists its code that has no IR.
     pub foreign: Option<Vec<ForeignCode>>,
+    pub omissions: Vec<Omission>,
+}
+
+impl Program {
+    /// Records the folder in which the compiler ran.
+    pub fn set_directory(&mut self, directory: &str) {
+        self.files.values_mut().for_each(|file| file.directory = directory.to_owned());
+    }
+}
+
+/// Something outside any function that was left out of the program. It becomes a remark.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Omission {
+    pub span: SpanId,
+    pub message: String,
 }
 
 /// Machine code in a linked program that has no IR: an assembly file, or a member of a binary library.
@@ -52,12 +69,21 @@ impl Platform {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SourceFile {
     /// As the compiler spells it in its own diagnostics.
     pub path: String,
     /// A system header: code that the user cannot change.
     pub system: bool,
+    /// The folder that a relative `path` starts from. Empty for the current one.
+    pub directory: String,
+}
+
+impl SourceFile {
+    /// A path that reaches the file from any folder.
+    pub fn location(&self) -> PathBuf {
+        Path::new(&self.directory).join(&self.path)
+    }
 }
 
 /// Lines and byte columns count from 1.

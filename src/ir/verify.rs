@@ -44,6 +44,7 @@ pub fn verify(program: &Program) -> Result<(), VerifyError> {
     scalar(program, program.platform.pointer())?;
     scalar(program, Scalar::signed(program.platform.int_bits))?;
     each(&program.spans, |_, span| get(&program.files, span.file).map(drop))?;
+    program.omissions.iter().try_for_each(|it| get(&program.spans, it.span).map(drop))?;
     each(&program.layouts, |id, entry| layout(program, id, entry))?;
     each(&program.objects, |_, entry| object(program, entry))?;
     each(&program.functions, |_, entry| function(program, entry))?;

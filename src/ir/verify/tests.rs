@@ -4,7 +4,7 @@ use crate::ir::*;
 fn verdict(damage: impl FnOnce(&mut Program, &mut Body)) -> Result<(), String> {
     let platform = Platform { pointer_bits: 16, int_bits: 16, ..Platform::default() };
     let mut program = Program { platform, ..Program::default() };
-    let file = program.files.push(SourceFile { path: "main.c".into(), system: false });
+    let file = program.files.push(SourceFile { path: "main.c".into(), ..SourceFile::default() });
     let at = Position::default();
     let span = program.spans.push(Span { file, caret: at, start: at, end: at });
 
