@@ -32,7 +32,7 @@ records! {
         objects: Table<ObjectId, Object>,
         functions: Table<FunctionId, Function>,
         omissions: Vec<Omission>,
-    } unstored { foreign: None }
+    } @unstored { foreign: None }
     Platform {
         architecture: String, device: String, pointer_bits: u8, int_bits: u8, big_endian: bool,
     }
@@ -69,7 +69,7 @@ records! {
     Instruction { action: Action, span: SpanId, step: Option<StepId> }
     Place {
         address: ExprId, volatile: bool, align: u8, field: Option<BitField>,
-    } unstored { atomic: false }
+    } @unstored { atomic: false }
     BitField { offset: u8, width: u8 }
     Case { low: u64, high: u64, target: BlockId }
     Asm { template: String, operands: Vec<AsmOperand>, clobbers: Vec<String> }
@@ -136,7 +136,7 @@ choices! {
         14 => Assume(condition: ExprId),
         15 => Remark(message: String),
         16 => Unmodelled(name: String),
-    } unstored { Action::External }
+    } @unstored { Action::External }
     Extent { 0 => Exactly(bytes: ExprId), 1 => AtMost(bytes: ExprId), 2 => Unbounded, }
     Exit {
         0 => Goto(target: BlockId),

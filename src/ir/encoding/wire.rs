@@ -143,29 +143,29 @@ macro_rules! indices {
     };
 }
 
-/// Structs: the fields with their stored types, in stored order. After `unstored` come the fields
+/// Structs: the fields with their stored types, in stored order. After `@unstored` come the fields
 /// that the format lacks, with the values that they get.
 macro_rules! records {
     ($($ty:ident { $($field:ident: $stored:ty),* $(,)? }
-       $(unstored { $($absent:ident: $default:expr),* })?)*) => {$(
+       $(@unstored { $($absent:ident: $default:expr),* })?)*) => {$(
         impl Wire for $ty {
             fn put(&self, output: &mut Output) {
                 $(<$stored>::put(&self.$field, output);)*
             }
             fn get(input: &mut Input) -> Option<Self> {
-                Some(Self { $($field: <$stored>::get(input)?,)* $($($absent: $default,)*)? })
+                Some(Self { $($field: <$stored as Wire>::get(input)?,)* $($($absent: $default,)*)? })
             }
         }
     )*};
 }
 
-/// Enums: each variant with its tag, then its fields as in [`records`]. After `unstored` come the
+/// Enums: each variant with its tag, then its fields as in [`records`]. After `@unstored` come the
 /// variants that only the analysis makes.
 macro_rules! choices {
     ($($ty:ident {
         $($tag:literal => $variant:ident
             $(($($item:ident: $item_type:ty),*))? $({ $($field:ident: $stored:ty),* })?,)*
-    } $(unstored { $absent:pat })?)*) => {$(
+    } $(@unstored { $absent:pat })?)*) => {$(
         impl Wire for $ty {
             fn put(&self, output: &mut Output) {
                 match self {
@@ -180,8 +180,8 @@ macro_rules! choices {
             fn get(input: &mut Input) -> Option<Self> {
                 Some(match u8::get(input)? {
                     $($tag => Self::$variant
-                        $(($(<$item_type>::get(input)?),*))?
-                        $({ $($field: <$stored>::get(input)?),* })?,)*
+                        $(($(<$item_type as Wire>::get(input)?),*))?
+                        $({ $($field: <$stored as Wire>::get(input)?),* })?,)*
                     _ => return None,
                 })
             }

@@ -1,0 +1,68 @@
+//! Reads executables, objects and archives, and links the IR in them.
+
+mod contents;
+mod elf;
+mod executable;
+mod machine_code;
+mod part;
+mod selection;
+mod symbols;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::ir::{LinkUnit, Program};
+pub use contents::Contents;
+pub use part::{Code, Input, Part};
+pub use selection::select;
+pub use symbols::Symbols;
+
+const HOW_TO_GET_IR: &str = "compile with Clang and -fplugin=liblockless.so, or run the build \
+                             under `lockless build -- make`, which also works with avr-gcc";
+
+/// A whole program.
+#[derive(Debug)]
+pub struct Linked {
+    pub program: Program,
+    /// How many source files it has IR for.
+    pub files: usize,
+}
+
+/// Links any mix of executables, objects and archives with units that were parsed from source.
+pub fn load(paths: &[PathBuf], parsed: Vec<LinkUnit>) -> Result<Linked> {
+    let mut inputs: Vec<_> = parsed.into_iter().map(|unit| Input::Part(unit.into())).collect();
+    for path in paths {
+        inputs.push(Input::read(path)?);
+    }
+    // Nothing would ask for the members of a library that is checked alone.
+    if inputs.iter().all(|input| matches!(input, Input::Archive(_))) {
+        inputs = inputs.into_iter().flat_map(Input::into_parts).map(Input::Part).collect();
+    }
+    let mut all = Contents::default();
+    for part in select(inputs, &[]) {
+        let origin = part.origin.clone();
+        all.append(contents_of(part).context(origin)?);
+    }
+    let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
+    ensure!(
+        !all.units.is_empty(),
+        "nothing was analysed: there is no Lockless IR in {}; {HOW_TO_GET_IR}",
+        if names.is_empty() { "the input".into() } else { names.join(", ") }
+    );
+    all.link()
+}
+
+fn contents_of(part: Part) -> Result<Contents> {
+    if part.is_bitcode() {
+        bail!(
+            "it is LLVM bitcode, in which the IR becomes readable only with the link; check the \
+             executable instead, or compile without -flto"
+        );
+    }
+    let units = part.stored_units()?;
+    if units.is_empty() && part.member.is_none() && part.is_compiled() {
+        bail!("it has no Lockless IR; {HOW_TO_GET_IR}");
+    }
+    Ok(part.contents(units))
+}
