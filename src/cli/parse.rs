@@ -12,11 +12,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use crate::bridge::host::{self, Parsed};
-use crate::ir::Program;
-pub struct LinkUnit {
-    pub origin: String,
-    pub program: Program,
-}
+use crate::ir::{LinkUnit, Program};
 
 /// More would repeat one cause, such as a missing header, for every file.
 const MOST_ERRORS: usize = 5;
@@ -79,8 +75,9 @@ pub fn parse(compilation: &Compilation) -> Result<Program> {
             source.display()
         )
     })?;
-    let parsed =
+    let mut parsed =
         parse_in(compilation, &directory).with_context(|| format!("cannot parse {name}"))?;
+    parsed.program.set_directory(&normalize(&directory).to_string_lossy());
     Ok(parsed.program)
 }
 
