@@ -54,6 +54,16 @@ inline bool namesItsLoop([[maybe_unused]] const clang::Stmt *jump) {
 #endif
 }
 
+inline clang::CompoundStmt *makeBlock(const clang::ASTContext &ast,
+                                      llvm::ArrayRef<clang::Stmt *> statements,
+                                      clang::SourceRange braces) {
+#if CLANG_VERSION_MAJOR >= 15
+  return clang::CompoundStmt::Create(ast, statements, {}, braces.getBegin(), braces.getEnd());
+#else
+  return clang::CompoundStmt::Create(ast, statements, braces.getBegin(), braces.getEnd());
+#endif
+}
+
 /// Whether it is `#embed`, which stands for many elements of an initialiser list.
 inline bool isEmbed([[maybe_unused]] const clang::Expr *expr) {
 #if CLANG_VERSION_MAJOR >= 19

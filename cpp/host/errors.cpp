@@ -61,8 +61,7 @@ void ErrorCollector::HandleDiagnostic(DiagnosticsEngine::Level level,
   const std::string message(text);
   const std::string full = placeOf(diagnostic) + message;
   if (const char *remedy = remedyFor(level, diagnostic); !remedy)
-    errors.push_back({diagnostic.getLocation(), message, full,
-                      diagnostic.getID() == diag::err_init_element_not_constant});
+    errors.push_back({diagnostic.getLocation(), message, full, diagnostic.getID()});
   else if (failure.empty())
     failure = full + "; " + remedy;
 }

@@ -14,8 +14,7 @@ struct ParseError {
   std::string message;
   /// With the place in front.
   std::string full;
-  /// It only says that an initialiser, which Clang has kept, is no constant.
-  bool isNotConstant = false;
+  unsigned id = 0;
 };
 
 class ErrorCollector : public clang::DiagnosticConsumer {

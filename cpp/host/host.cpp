@@ -3,12 +3,14 @@
 #include "consumer.h"
 #include "host/dialect.h"
 #include "host/errors.h"
+#include "host/recovery.h"
 #include "host/target.h"
 #include "lower/unit.h"
 
 #include "clang/Basic/FileManager.h"
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/FrontendAction.h"
+#include "clang/Lex/Preprocessor.h"
 #include "clang/Tooling/Tooling.h"
 #include "llvm/Support/CrashRecoveryContext.h"
 #include "llvm/Support/VirtualFileSystem.h"
@@ -20,26 +22,37 @@ namespace {
 
 using namespace clang;
 
-StringRef textOf(rust::Slice<const uint8_t> bytes) { return llvm::toStringRef({bytes.data(), bytes.size()}); }
+StringRef textOf(rust::Slice<const uint8_t> bytes) {
+  return llvm::toStringRef({bytes.data(), bytes.size()});
+}
 
 class HostConsumer : public DialectConsumer {
 public:
-  HostConsumer(ffi::Job &job, ErrorCollector &collector)
-      : DialectConsumer(job.dialect()), job(job), collector(collector) {}
+  HostConsumer(ffi::Job &job, ErrorCollector &collector, Preprocessor &preprocessor)
+      : DialectConsumer(job.dialect()), job(job), collector(collector) {
+    preprocessor.setTokenWatcher([this](const Token &token) {
+      if (!token.isAnnotation())
+        tokens.push_back(token);
+    });
+  }
 
   void HandleTranslationUnit(ASTContext &ast) override {
     DialectConsumer::HandleTranslationUnit(ast);
-    if (!collector.errors.empty())
-      collector.failure = collector.errors.front().full;
     if (!collector.failure.empty())
       return;
     rust::Box<ffi::Unit> unit = ffi::new_unit(platformOf(ast));
     Spans spans(ast, *unit);
-    UnitLowering(ast, *unit, spans, dialect.optimized).run();
-    job.succeed(std::move(unit), collector.errors.size());
+    UnitLowering lowering(ast, *unit, spans, dialect.optimized);
+    const std::vector<ParseError> errors = collector.errors;
+    if (!errors.empty() && !recover(lowering, Tokens(tokens, ast.getSourceManager()), errors))
+      return job.fail(errors.front().full + "; nothing else in the file can be analysed, so check "
+                                            "that it compiles with these flags");
+    lowering.run();
+    job.succeed(std::move(unit), errors.size());
   }
 
 private:
+  std::vector<Token> tokens;
   ffi::Job &job;
   ErrorCollector &collector;
 };
@@ -57,9 +70,9 @@ protected:
     return true;
   }
 
-  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance & /*compiler*/,
+  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &compiler,
                                                  StringRef /*file*/) override {
-    return std::make_unique<HostConsumer>(job, collector);
+    return std::make_unique<HostConsumer>(job, collector, compiler.getPreprocessor());
   }
 
 private:

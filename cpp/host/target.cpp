@@ -76,10 +76,10 @@ protected:
   /// A register may also be named by its position here.
   ArrayRef<const char *> getGCCRegNames() const override {
     static constexpr std::array Names{
-        "r0",  "r1",  "r2",  "r3",  "r4",  "r5",  "r6",  "r7",  "r8",       "r9",       "r10",
-        "r11", "r12", "r13", "r14", "r15", "r16", "r17", "r18", "r19",      "r20",      "r21",
-        "r22", "r23", "r24", "r25", "r26", "r27", "r28", "r29", "r30",      "r31",      "__SP_L__",
-        "__SP_H__", "X", "Y", "Z", "SP", "xl", "xh", "yl", "yh", "zl", "zh"};
+        "r0",       "r1",  "r2",  "r3",  "r4",  "r5",  "r6",  "r7",  "r8",  "r9",  "r10",
+        "r11",      "r12", "r13", "r14", "r15", "r16", "r17", "r18", "r19", "r20", "r21",
+        "r22",      "r23", "r24", "r25", "r26", "r27", "r28", "r29", "r30", "r31", "__SP_L__",
+        "__SP_H__", "X",   "Y",   "Z",   "SP",  "xl",  "xh",  "yl",  "yh",  "zl",  "zh"};
     return Names;
   }
   ArrayRef<GCCRegAlias> getGCCRegAliases() const override { return {}; }

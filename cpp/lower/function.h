@@ -208,6 +208,9 @@ private:
   ExprId combine(const AtomicOperation &operation, llvm::StringRef op, ExprId old);
   bool mayBeNonZero(const clang::Expr *expr) const;
 
+  // rejections.cpp
+  void emptyStatement(const clang::Stmt *stmt);
+
   // assembly.cpp
   void assembly(const clang::GCCAsmStmt *stmt);
   void assemblyJumps(const clang::GCCAsmStmt *stmt);

@@ -38,7 +38,7 @@ void FunctionLowering::statement(const Stmt *stmt) {
 
   ir.at(spans.of(stmt->getBeginLoc()));
   switch (stmt->getStmtClass()) {
-  case Stmt::NullStmtClass: return;
+  case Stmt::NullStmtClass: return emptyStatement(stmt);
   case Stmt::CompoundStmtClass: return compoundStatement(cast<CompoundStmt>(stmt));
   case Stmt::AttributedStmtClass: return statement(cast<AttributedStmt>(stmt)->getSubStmt());
   case Stmt::DeclStmtClass:

@@ -126,6 +126,10 @@ void UnitLowering::defineGlobal(ObjectId id, const VarDecl *decl) {
     const SpanId span = spans.of(alias->getLocation());
     ir.define_object_alias(id, target ? global(target)
                                       : declareObject(decl->getType(), {}, undeclared(name, span)));
+  } else if (rejections.initializers.contains(decl)) {
+    if (const uint64_t bytes = types.bytes(decl->getType()))
+      ir.init_unknown(0, bytes);
+    ir.define_static(id);
   } else if (isDefinition(decl)) {
     defineStatic(*this, id, decl->getType(), decl->getInit());
   }

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "lower/rejections.h"
 #include "lower/symbols.h"
 #include "lower/types.h"
 #include "spans.h"
@@ -32,6 +33,7 @@ public:
   Spans &spans;
   Types types;
   Symbols symbols;
+  Rejections rejections;
 
 private:
   bool isRoot(const clang::DeclaratorDecl *decl) const;
