@@ -17,10 +17,7 @@ bool isHarmless(unsigned id) {
   switch (id) {
   case diag::err_member_extra_qualification:
   case diag::err_goto_into_protected_scope:
-  case diag::err_switch_into_protected_scope:
-  // Options that only GCC knows. The driver leaves them out.
-  case diag::err_drv_unknown_argument:
-  case diag::err_drv_unknown_argument_with_suggestion: return true;
+  case diag::err_switch_into_protected_scope: return true;
   default: return false;
   }
 }
@@ -41,6 +38,8 @@ const char *remedyFor(DiagnosticsEngine::Level level, const Diagnostic &diagnost
   const unsigned id = diagnostic.getID();
   if (id == diag::err_pp_file_not_found)
     return "add its folder with -I, install its package, or run the build that generates it";
+  if (id == diag::err_drv_unknown_argument || id == diag::err_drv_unknown_argument_with_suggestion)
+    return "leave it out, or use a compilation database for GCC's flags";
   // After an error of the preprocessor, the wrong half of an #if may have been read.
   const bool isLexical = id >= diag::DIAG_START_LEX && id < diag::DIAG_START_PARSE;
   if (id == diag::err_pp_hash_error)

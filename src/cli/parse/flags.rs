@@ -215,7 +215,11 @@ impl Builder<'_> {
     fn add_shared_flags(&mut self) {
         let line = self.line;
         let is_shared = |flag: &&Flag| SHARED.contains(&flag.text()) || is_meaningful(flag.text());
-        self.add(line.flags.iter().filter(is_shared).flat_map(Flag::arguments));
+        for flag in line.flags.iter().filter(is_shared) {
+            // Clang's driver would look for a precompiled header, and find GCC's.
+            let bypass = (flag.name == "-include").then(|| OsString::from("-Xclang"));
+            self.add(flag.arguments().flat_map(|it| bypass.clone().into_iter().chain([it])));
+        }
         self.add(line.has("-ffreestanding").then_some("-ffreestanding"));
         self.add(line.last("-O").map(|level| format!("-O{level}")));
         let unsigned = line.flags.iter().rev().find_map(|flag| match flag.text() {
