@@ -4,9 +4,11 @@
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
-#include "clang/AST/Expr.h"
+#include "clang/AST/ExprCXX.h"
+#include "clang/AST/VTTBuilder.h"
 #include "clang/Basic/Version.h"
 
+#include <optional>
 #include <string>
 
 namespace lockless::compat {
@@ -71,6 +73,48 @@ inline bool isEmbed([[maybe_unused]] const clang::Expr *expr) {
 #else
   return false;
 #endif
+}
+
+inline bool isPureVirtual(const clang::FunctionDecl *function) {
+#if CLANG_VERSION_MAJOR >= 18
+  return function->isPureVirtual();
+#else
+  return function->isPure();
+#endif
+}
+
+inline bool hasThis(const clang::FunctionDecl *function) {
+  const auto *method = llvm::dyn_cast<clang::CXXMethodDecl>(function);
+#if CLANG_VERSION_MAJOR >= 18
+  return method && method->isImplicitObjectMemberFunction();
+#else
+  return method && method->isInstance();
+#endif
+}
+
+inline const auto &subVttIndices(const clang::VTTBuilder &builder) {
+#if CLANG_VERSION_MAJOR >= 19
+  return builder.getSubVTTIndices();
+#else
+  return builder.getSubVTTIndicies();
+#endif
+}
+
+/// The initialisers of an aggregate's parts.
+struct InitList {
+  llvm::ArrayRef<clang::Expr *> inits;
+  const clang::Expr *filler;
+  const clang::FieldDecl *unionField;
+};
+
+/// The list of an aggregate that is initialised in parentheses, as C++20 allows.
+inline std::optional<InitList> parenthesizedList([[maybe_unused]] const clang::Expr *expr) {
+#if CLANG_VERSION_MAJOR >= 16
+  if (const auto *list = llvm::dyn_cast<clang::CXXParenListInitExpr>(expr))
+    return InitList{list->getInitExprs(), list->getArrayFiller(),
+                    list->getInitializedFieldInUnion()};
+#endif
+  return std::nullopt;
 }
 
 } // namespace lockless::compat

@@ -46,8 +46,8 @@ public:
     Spans spans(ast, *unit);
     ffi::Report report;
     const bool ran = runOnLargeStack([&] {
-      if (ast.getLangOpts().CPlusPlus || ast.getLangOpts().ObjC)
-        unit->abandon("only C is supported");
+      if (ast.getLangOpts().ObjC || ast.getTargetInfo().getCXXABI().isMicrosoft())
+        unit->abandon("only C, and C++ with the Itanium ABI, are supported");
       else
         UnitLowering(ast, *unit, spans, optimized).run();
       report = unit->analyse(*settings);

@@ -1,4 +1,4 @@
-//! Runs each C file under `tests/diagnostics/` through Clang's `-verify` with the plugin loaded.
+//! Runs each C and C++ file under `tests/diagnostics/` through Clang's `-verify` with the plugin loaded.
 //!
 //! A file opens with a comment that says what it shows. Further lines of that comment may be
 //! `// mcu: NAME`, `// option: KEY=VALUE` and `// flag: FLAG` (for Clang). Every warning and remark
@@ -15,7 +15,7 @@ use support::Compile;
 
 fn main() -> ExitCode {
     let corpus = support::root().join("tests/diagnostics");
-    let files = c_files(&corpus);
+    let files = sources(&corpus);
     assert!(!files.is_empty(), "no programs under {}", corpus.display());
     let trials = files.into_iter().map(|file| {
         let name = file.strip_prefix(&corpus).expect("found below the corpus").with_extension("");
@@ -24,13 +24,13 @@ fn main() -> ExitCode {
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 
-fn c_files(folder: &Path) -> Vec<PathBuf> {
+fn sources(folder: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder).expect("the corpus is readable") {
         let path = entry.expect("the corpus is readable").path();
         if path.is_dir() {
-            files.extend(c_files(&path));
-        } else if path.extension().is_some_and(|extension| extension == "c") {
+            files.extend(sources(&path));
+        } else if path.extension().is_some_and(|extension| extension == "c" || extension == "cpp") {
             files.push(path);
         }
     }

@@ -38,7 +38,7 @@ void FunctionLowering::put(const LValue &to, ExprId value, StepId step) {
   ir.at(to.span);
   if (types.isScalar(type))
     ir.store(accessed(to), ir.cast(types.scalar(type), value), step);
-  else
+  else if (!isEmptyClass(type))
     ir.copy(accessed(to), objectAt(value, type, to.span).place, sizeOf(type), step);
 }
 
@@ -76,7 +76,14 @@ Value FunctionLowering::read(const LValue &from) {
 OrderId FunctionLowering::write(const LValue &to, Value value, SpanId operation) {
   const StepId step = stepFor(to);
   access(to, [&] { put(to, value.id, step); });
-  return ir.order_assign(to.order, value.order, step, operation);
+  return assigned(to.order, value.order, step, operation);
+}
+
+/// Since C++17 the right side of an assignment is complete before the left side starts.
+OrderId FunctionLowering::assigned(OrderId object, OrderId value, StepId step, SpanId operation) {
+  if (!isCxx17)
+    return ir.order_assign(object, value, step, operation);
+  return sequenced({value, ir.order_assign(object, NoId, step, operation)});
 }
 
 /// Where to copy the value of `expr` from, without a temporary in between if it names an object.
@@ -91,13 +98,15 @@ LValue FunctionLowering::source(const Expr *expr) {
 }
 
 OrderId FunctionLowering::copy(const LValue &to, const LValue &from, SpanId operation) {
+  if (isEmptyClass(to.type)) // Its one byte may belong to another object.
+    return assigned(to.order, from.order, NoId, operation);
   const StepId step = stepFor(from.reach == LValue::Reach::Private ? to : from);
   const QualType type = Types::valueType(to.type);
-  const ExprId bytes = sizeOf(type);
+  const ExprId bytes = dataSizeOf(type);
   // One span must do for both sides, so it is the side that a handler is likelier to share.
   ir.at(from.reach < to.reach ? from.span : to.span);
   ir.copy(accessed(to), accessed(from), bytes, step);
-  return ir.order_assign(to.order, from.order, step, operation);
+  return assigned(to.order, from.order, step, operation);
 }
 
 /// What an object holds after `value` is stored in it: a bit-field drops the upper bits.
@@ -114,7 +123,7 @@ ExprId FunctionLowering::stored(const LValue &to, ExprId value) {
 }
 
 /// The right side comes first, as in the code that Clang generates.
-Value FunctionLowering::assignment(const BinaryOperator *expr, bool isUsed) {
+Value FunctionLowering::assignment(const BinaryOperator *expr, bool isUsed, LValue *changed) {
   const QualType type = expr->getLHS()->getType();
   if (!isUsed && types.isMemory(type) && !type->isAtomicType()) {
     const LValue from = source(expr->getRHS());
@@ -123,13 +132,17 @@ Value FunctionLowering::assignment(const BinaryOperator *expr, bool isUsed) {
   }
   const Value right = value(expr->getRHS());
   const LValue to = lvalue(expr->getLHS());
+  if (changed)
+    *changed = to;
   const OrderId order = write(to, right, operatorSpan(expr));
   return {isUsed ? stored(to, right.id) : NoId, order};
 }
 
-Value FunctionLowering::compoundAssignment(const CompoundAssignOperator *expr) {
+Value FunctionLowering::compoundAssignment(const CompoundAssignOperator *expr, LValue *changed) {
   const Value right = value(expr->getRHS());
   const LValue object = lvalue(expr->getLHS());
+  if (changed)
+    *changed = object;
   const QualType operand = expr->getComputationLHSType();
   const QualType result = expr->getComputationResultType();
   return update(object, right.order, operatorSpan(expr), false, [&](ExprId old) {
@@ -140,8 +153,10 @@ Value FunctionLowering::compoundAssignment(const CompoundAssignOperator *expr) {
   });
 }
 
-Value FunctionLowering::increment(const UnaryOperator *expr) {
+Value FunctionLowering::increment(const UnaryOperator *expr, LValue *changed) {
   const LValue object = lvalue(expr->getSubExpr());
+  if (changed)
+    *changed = object;
   // Promotion changes the result only for _Bool: the other types wrap around either way.
   const QualType own = Types::valueType(object.type);
   const QualType promoted = own->isBooleanType() ? ast.IntTy : own;
@@ -167,7 +182,7 @@ Value FunctionLowering::update(const LValue &object, OrderId operand, SpanId ope
     put(object, after, step);
   });
   return {yieldsOld ? before : stored(object, after),
-          ir.order_assign(object.order, operand, step, operation)};
+          assigned(object.order, operand, step, operation)};
 }
 
 } // namespace lockless

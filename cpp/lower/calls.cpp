@@ -24,6 +24,9 @@ bool mayWrite(const Stmt *stmt) {
     return true;
   if (const auto *op = dyn_cast<UnaryOperator>(stmt); op && op->isIncrementDecrementOp())
     return true;
+  if (const auto *construction = dyn_cast<CXXConstructExpr>(stmt))
+    if (!construction->getConstructor()->isTrivial())
+      return true;
   if (const auto *called = dyn_cast<CallExpr>(stmt)) {
     const FunctionDecl *callee = called->getDirectCallee();
     if (!callee || !(findAttribute<ConstAttr>(callee) || findAttribute<PureAttr>(callee)))
@@ -33,7 +36,8 @@ bool mayWrite(const Stmt *stmt) {
   if (const auto *atomic = dyn_cast<AtomicExpr>(stmt))
     if (atomic->getNumSubExprs() > 2 || atomic->getType()->isVoidType())
       return true;
-  return isa<AsmStmt, VAArgExpr, ReturnStmt, GotoStmt, BreakStmt, ContinueStmt>(stmt) ||
+  return isa<AsmStmt, VAArgExpr, ReturnStmt, GotoStmt, BreakStmt, ContinueStmt, CXXNewExpr,
+             CXXDeleteExpr, CXXBindTemporaryExpr>(stmt) ||
          llvm::any_of(stmt->children(), mayWrite);
 }
 
@@ -41,6 +45,13 @@ bool mayWrite(const Stmt *stmt) {
 
 Value FunctionLowering::call(const CallExpr *expr) {
   const FunctionDecl *callee = expr->getDirectCallee();
+  if (callee && callee->isConstexpr() && expr->isPRValue())
+    if (const ExprId known = folded(expr); known != NoId)
+      return {known};
+  // Clang treats `std::move` and its like as casts, and does not instantiate them.
+  if (callee && callee->getBuiltinID() != 0 && callee->isInStdNamespace() &&
+      expr->getNumArgs() == 1 && expr->getArg(0)->isGLValue())
+    return addressOf(expr->getArg(0));
   if (!callee || callee->getBuiltinID() == 0 || callee->hasBody())
     return plainCall(expr);
   StringRef name = callee->getName();
@@ -54,46 +65,83 @@ Value FunctionLowering::call(const CallExpr *expr) {
   return otherBuiltin(expr, name);
 }
 
-Value FunctionLowering::plainCall(const CallExpr *expr) {
+/// A result that lives in memory goes to `destination`, or else to a new temporary.
+Value FunctionLowering::plainCall(const CallExpr *expr, ExprId destination) {
+  if (const auto *member = dyn_cast<CXXMemberCallExpr>(expr))
+    return methodCall(member, destination);
   const FunctionDecl *direct = expr->getDirectCallee();
-  const FunctionDecl *definition = direct ? direct->getDefinition() : nullptr;
+  if (const auto *op = dyn_cast<CXXOperatorCallExpr>(expr); op && direct)
+    return operatorCall(op, destination);
+  if (const auto *pseudo = dyn_cast<CXXPseudoDestructorExpr>(skipWrappers(expr->getCallee())))
+    return {NoId, effects(pseudo->getBase())};
+
   const Value callee = value(expr->getCallee());
-  std::vector<OrderId> orders{callee.order};
-  std::vector<ExprId> arguments;
-  for (const Expr *argument : expr->arguments()) {
-    const Value each = value(argument);
-    orders.push_back(each.order);
-    arguments.push_back(each.id);
-  }
+  Arguments arguments = evaluateArguments({expr->getArgs(), expr->getNumArgs()}, expr);
   // Without a prototype, the arguments need not match the definition's parameters.
+  const FunctionDecl *definition = direct && !isCxx ? direct->getDefinition() : nullptr;
+  std::vector<ExprId> &values = arguments.values;
   for (unsigned index = 0; definition && index < definition->getNumParams(); ++index) {
     const QualType type = definition->getParamDecl(index)->getType();
     if (index < expr->getNumArgs())
-      arguments[index] = convert(arguments[index], expr->getArg(index)->getType(), type);
+      values[index] = convert(values[index], expr->getArg(index)->getType(), type);
     else
-      arguments.push_back(unknown(type));
+      values.push_back(unknown(type));
   }
+  return invoke({callee.id, direct, callee.order}, arguments, resultType(expr), spans.of(expr),
+                destination);
+}
 
-  const QualType type = expr->getType();
-  const SpanId span = spans.of(expr);
-  const ExprId inMemory = types.isMemory(type) ? temporary(type, span).place.address : NoId;
-  if (inMemory != NoId)
-    arguments.insert(arguments.begin(), inMemory);
+/// A reference is returned as a pointer.
+QualType FunctionLowering::resultType(const CallExpr *expr) const {
+  return expr->isGLValue() ? ast.VoidPtrTy : expr->getType();
+}
+
+/// An argument that is still an object is one that a reference is bound to.
+Value FunctionLowering::argument(const Expr *expr) {
+  return isCxx && expr->isGLValue() ? addressOf(expr) : value(expr);
+}
+
+FunctionLowering::Arguments FunctionLowering::evaluateArguments(ArrayRef<const Expr *> operands,
+                                                                const Expr *op, bool inOrder) {
+  Arguments result;
+  std::vector<OrderId> orders;
+  for (const Expr *operand : operands) {
+    const Value each = argument(operand);
+    orders.push_back(each.order);
+    result.values.push_back(each.id);
+  }
+  result.order = inOrder ? sequenced(orders) : unsequenced(orders, op);
+  return result;
+}
+
+Value FunctionLowering::invoke(const Callee &callee, const Arguments &arguments, QualType result,
+                               SpanId span, ExprId destination) {
+  const bool isInMemory = types.isMemory(result);
+  if (isInMemory && destination == NoId)
+    destination = temporary(result, span).place.address;
+  std::vector<ExprId> all;
+  for (const ExprId hidden : {destination, callee.self, callee.vtt})
+    if (hidden != NoId)
+      all.push_back(hidden);
+  llvm::append_range(all, arguments.values);
+
   const StepId step = ir.new_step();
   ir.at(span);
-  const ExprId result = ir.call(types.scalar(inMemory == NoId ? type : ast.VoidTy), callee.id,
-                                toSlice(arguments), step);
-  if (direct && direct->hasAttr<ReturnsTwiceAttr>())
-    ir.unmodelled("the second return of '" + direct->getNameAsString() + "'");
-  if (direct && direct->isNoReturn())
+  const ExprId returned =
+      ir.call(types.scalar(isInMemory ? ast.VoidTy : result), callee.address, toSlice(all), step);
+  if (callee.decl && callee.decl->hasAttr<ReturnsTwiceAttr>())
+    ir.unmodelled("the second return of '" + callee.decl->getNameAsString() + "'");
+  if (callee.decl && callee.decl->isNoReturn())
     ir.unreachable();
-  return {inMemory == NoId ? result : inMemory, ir.order_call(unsequenced(orders, expr), step)};
+  const std::array<OrderId, 2> parts{callee.order, arguments.order};
+  const OrderId operands = isCxx17 ? sequenced(parts) : ir.order_unsequenced(toSlice(parts), span);
+  return {isInMemory ? destination : returned, ir.order_call(operands, step)};
 }
 
 /// `name` comes without `__builtin_`.
 Value FunctionLowering::builtin(const CallExpr *expr, StringRef name) {
   if (isOneOf(name, {"expect", "expect_with_probability", "unpredictable", "assume_aligned",
-                     "annotation", "extract_return_addr", "frob_return_addr"}))
+                     "annotation", "launder", "extract_return_addr", "frob_return_addr"}))
     return firstArgument(expr);
   if (isOneOf(name, {"unreachable", "trap"})) {
     ir.unreachable();
@@ -161,8 +209,7 @@ Value FunctionLowering::firstArgument(const CallExpr *expr) {
 Value FunctionLowering::isConstant(const CallExpr *expr) {
   Expr::EvalResult result;
   const bool isKnown = expr->EvaluateAsInt(result, ast) && result.Val.getInt() != 0;
-  if (isKnown || !unit.symbols.attributes(function).optimized ||
-      expr->getArg(0)->HasSideEffects(ast))
+  if (isKnown || !unit.symbols.isOptimized(function) || expr->getArg(0)->HasSideEffects(ast))
     return {constant(expr->getType(), isKnown ? 1 : 0)};
   return {ir.cast(types.scalar(expr->getType()), unknown(ast.BoolTy))};
 }

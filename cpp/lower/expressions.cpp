@@ -19,7 +19,9 @@ Value FunctionLowering::value(const Expr *expr) {
   if (type->isFunctionType() || (expr->isGLValue() && type->isArrayType()))
     return addressOf(expr);
   if (expr->isGLValue())
-    return read(lvalue(expr));
+    return loaded(expr);
+  if (isBuiltInPlace(expr))
+    return temporaryObject(expr);
   if (const auto *converted = dyn_cast<CastExpr>(expr))
     return conversion(converted);
 
@@ -36,7 +38,18 @@ Value FunctionLowering::value(const Expr *expr) {
   case Stmt::ConditionalOperatorClass:
   case Stmt::BinaryConditionalOperatorClass:
     return conditional(cast<AbstractConditionalOperator>(expr));
-  case Stmt::CallExprClass: return call(cast<CallExpr>(expr));
+  case Stmt::CallExprClass:
+  case Stmt::CXXMemberCallExprClass:
+  case Stmt::CXXOperatorCallExprClass:
+  case Stmt::UserDefinedLiteralClass: return call(cast<CallExpr>(expr));
+  case Stmt::CXXThisExprClass:
+    if (thisValue != NoId)
+      return {thisValue};
+    break;
+  case Stmt::CXXNewExprClass: return newExpression(cast<CXXNewExpr>(expr));
+  case Stmt::CXXDeleteExprClass: return deleteExpression(cast<CXXDeleteExpr>(expr));
+  case Stmt::CXXThrowExprClass: return throwExpression(cast<CXXThrowExpr>(expr));
+  case Stmt::ArrayInitIndexExprClass: return {arrayIndex};
   case Stmt::AtomicExprClass: return atomicExpression(cast<AtomicExpr>(expr));
   case Stmt::StmtExprClass: return statementExpression(cast<StmtExpr>(expr));
   case Stmt::VAArgExprClass: return variadicArgument(cast<VAArgExpr>(expr));
@@ -50,7 +63,8 @@ Value FunctionLowering::value(const Expr *expr) {
     if (const auto known = evaluated.find(expr); known != evaluated.end())
       return {known->second};
     break;
-  case Stmt::CXXNullPtrLiteralExprClass: return {constant(type, 0)};
+  case Stmt::CXXScalarValueInitExprClass:
+  case Stmt::CXXNullPtrLiteralExprClass: return {zeroValue(expr)};
   case Stmt::InitListExprClass: return listValue(cast<InitListExpr>(expr));
   case Stmt::AddrLabelExprClass:
   case Stmt::FixedPointLiteralClass:
@@ -65,6 +79,29 @@ Value FunctionLowering::value(const Expr *expr) {
   }
   const ExprId known = folded(expr);
   return known != NoId ? Value{known} : unmodelled(expr, expr->getStmtClassName(), type);
+}
+
+/// The value of the object that `expr` designates. In C++, many operators yield an object.
+Value FunctionLowering::loaded(const Expr *expr) {
+  expr = skipWrappers(expr);
+  const QualType type = expr->getType();
+  if (!isCxx || !expr->isGLValue() || !types.isScalar(type) || type.isVolatileQualified())
+    return read(lvalue(expr));
+  // A constant need not have a definition.
+  if (type.isConstQualified() && isa<DeclRefExpr, MemberExpr>(expr))
+    if (const ExprId known = folded(expr); known != NoId)
+      return {known};
+  if (const auto *choice = dyn_cast<AbstractConditionalOperator>(expr))
+    return conditional(choice);
+  if (const auto *op = dyn_cast<CompoundAssignOperator>(expr))
+    return compoundAssignment(op);
+  if (const auto *op = dyn_cast<BinaryOperator>(expr); op && !op->isPtrMemOp())
+    return binary(op);
+  if (const auto *op = dyn_cast<UnaryOperator>(expr); op && op->isIncrementDecrementOp())
+    return increment(op);
+  if (const auto *same = dyn_cast<ImplicitCastExpr>(expr); same && same->getCastKind() == CK_NoOp)
+    return value(same->getSubExpr());
+  return read(lvalue(expr));
 }
 
 /// Evaluates an expression whose value is discarded.
@@ -86,6 +123,10 @@ OrderId FunctionLowering::effects(const Expr *expr) {
       load && load->getCastKind() == CK_LValueToRValue &&
       !types.hasVolatilePart(load->getSubExpr()->getType()))
     return lvalue(load->getSubExpr()).order;
+  // Before C++11 the AST does not show this read, which GCC makes.
+  if (isCxx && expr->getType().isVolatileQualified() && types.isScalar(expr->getType()) &&
+      expr->isReadIfDiscardedInCPlusPlus11())
+    return value(expr).order;
   return expr->isGLValue() ? lvalue(expr).order : value(expr).order;
 }
 
@@ -101,6 +142,7 @@ OrderId FunctionLowering::branch(const Expr *expr, Label then, Label otherwise) 
     return branch(op->getSubExpr(), otherwise, then);
   if (const auto *op = dyn_cast_or_null<BinaryOperator>(shape);
       op && (op->isLogicalOp() || op->isCommaOp())) {
+    const Conditionally conditionally(*this, op);
     const Label right = ir.new_label();
     const bool isAnd = op->getOpcode() == BO_LAnd;
     const OrderId first =
@@ -110,6 +152,7 @@ OrderId FunctionLowering::branch(const Expr *expr, Label then, Label otherwise) 
     return sequenced({first, branch(op->getRHS(), then, otherwise)});
   }
   if (const auto *choice = dyn_cast_or_null<ConditionalOperator>(shape)) {
+    const Conditionally conditionally(*this, choice);
     const Label left = ir.new_label();
     const Label right = ir.new_label();
     const OrderId test = branch(choice->getCond(), left, right);
@@ -120,6 +163,8 @@ OrderId FunctionLowering::branch(const Expr *expr, Label then, Label otherwise) 
   }
 
   const Value tested = value(expr);
+  if (tested.id == NoId) // A `throw`.
+    return tested.order;
   const ExprId isTrue = truth(tested.id, expr->getType());
   ir.at(spans.of(expr));
   ir.branch(isTrue, then, otherwise);
@@ -164,19 +209,42 @@ Value FunctionLowering::logical(const Expr *expr) {
 Value FunctionLowering::conditional(const AbstractConditionalOperator *expr) {
   if (expr->getCond()->getType()->isVectorType())
     return opaqueOf(expr);
-  OrderId common = NoId;
-  if (const auto *shortened = dyn_cast<BinaryConditionalOperator>(expr)) {
-    const Value left = value(shortened->getCommon());
-    evaluated[shortened->getOpaqueValue()] = left.id;
-    common = left.order;
-  }
+  return conditional(expr, expr->getType(), [&](const Expr *arm) { return value(arm); });
+}
+
+Value FunctionLowering::conditional(const AbstractConditionalOperator *expr, QualType type,
+                                    llvm::function_ref<Value(const Expr *)> arm) {
+  const auto *shortened = dyn_cast<BinaryConditionalOperator>(expr);
+  const OrderId common =
+      shortened ? bindOpaque(shortened->getOpaqueValue(), shortened->getCommon()) : NoId;
+  const Conditionally conditionally(*this, expr);
   const Label yes = ir.new_label();
   const Label no = ir.new_label();
   const OrderId test = branch(expr->getCond(), yes, no);
   const Value result = merge(
-      expr->getType(), yes, [&] { return value(expr->getTrueExpr()); }, no,
-      [&] { return value(expr->getFalseExpr()); });
-  return {result.id, sequenced({common, test, result.order})};
+      type, yes, [&] { return arm(expr->getTrueExpr()); }, no,
+      [&] { return arm(expr->getFalseExpr()); });
+  return {result.id == NoId ? unknown(type) : result.id, sequenced({common, test, result.order})};
+}
+
+/// Evaluates `expr` once, for all the uses of `name`.
+OrderId FunctionLowering::bindOpaque(const OpaqueValueExpr *name, const Expr *expr) {
+  if (name->isGLValue()) {
+    LValue object = lvalue(expr);
+    const OrderId order = std::exchange(object.order, NoId);
+    boundObjects[name] = object;
+    return order;
+  }
+  const Value held = value(expr);
+  evaluated[name] = held.id;
+  return held.order;
+}
+
+Value FunctionLowering::throwExpression(const CXXThrowExpr *expr) {
+  const OrderId order = expr->getSubExpr() ? effects(expr->getSubExpr()) : NoId;
+  unmodelled(expr, "'throw'", ast.VoidTy);
+  ir.unreachable();
+  return {NoId, order};
 }
 
 /// Lowers the arms that some jump leads to, and joins their values.
@@ -206,12 +274,25 @@ Value FunctionLowering::conversion(const CastExpr *expr) {
   const Expr *operand = expr->getSubExpr();
   const QualType type = expr->getType();
   switch (expr->getCastKind()) {
-  case CK_LValueToRValue: return read(lvalue(operand));
+  case CK_LValueToRValue: return loaded(operand);
   case CK_LValueToRValueBitCast: return read(part(lvalue(operand), type, 0, 0));
   case CK_ArrayToPointerDecay:
   case CK_FunctionToPointerDecay:
   case CK_BuiltinFnToFnPtr: return addressOf(operand);
   case CK_ToVoid: return {NoId, effects(operand)};
+  case CK_DerivedToBase:
+  case CK_UncheckedDerivedToBase:
+  case CK_BaseToDerived: return classConversion(expr);
+  case CK_Dynamic: {
+    const OrderId order = effects(operand);
+    return {unmodelled(expr, "'dynamic_cast'", type).id, order};
+  }
+  case CK_NullToMemberPointer: {
+    const OrderId order = effects(operand);
+    return {zeroValue(expr), order};
+  }
+  case CK_BaseToDerivedMemberPointer:
+  case CK_DerivedToBaseMemberPointer: return memberPointerConversion(expr);
   case CK_ToUnion: {
     const Value member = value(operand);
     const LValue whole = temporary(type, spans.of(expr));
@@ -258,6 +339,8 @@ Value FunctionLowering::listValue(const InitListExpr *expr) {
   const std::vector<InitPart> parts = flattenInitializer(ast, {expr->getType(), expr});
   if (parts.size() == 1 && parts[0].value == expr)
     return opaqueOf(expr);
+  if (isCxx && types.isMemory(expr->getType()))
+    return temporaryObject(expr);
   LValue object = temporary(expr->getType(), spans.of(expr));
   object.order = initialize(object, expr);
   return read(object);
@@ -309,6 +392,10 @@ OrderId FunctionLowering::sequenced(ArrayRef<OrderId> parts) {
 OrderId FunctionLowering::unsequenced(ArrayRef<OrderId> parts, const Expr *op) {
   const bool needsSpan = llvm::count_if(parts, [](OrderId each) { return each != NoId; }) > 1;
   return ir.order_unsequenced(toSlice(parts), needsSpan ? operatorSpan(op) : Spans::WholeFile);
+}
+
+OrderId FunctionLowering::orderedSince17(ArrayRef<OrderId> parts, const Expr *op) {
+  return isCxx17 ? sequenced(parts) : unsequenced(parts, op);
 }
 
 /// Only the operator's token: finding where a chain of operators begins takes time for each.

@@ -2,17 +2,53 @@
 
 #include "lower/function.h"
 
+#include "compat.h"
+#include "lower/statics.h"
+
 namespace lockless {
 
 using namespace clang;
 
+namespace {
+
+/// Whether `user` reads or assigns its operand at once, so that no reference is bound to it.
+bool onlyAccesses(const Stmt *user) {
+  if (const auto *conversion = dyn_cast<CastExpr>(user))
+    return conversion->getCastKind() == CK_LValueToRValue || conversion->getCastKind() == CK_ToVoid;
+  if (const auto *op = dyn_cast<UnaryOperator>(user))
+    return op->isIncrementDecrementOp();
+  if (const auto *op = dyn_cast<BinaryOperator>(user))
+    return op->isAssignmentOp();
+  return isa<ParenExpr, AsmStmt>(user);
+}
+
+} // namespace
+
 void FunctionLowering::run() {
-  survey();
+  const Stmt *body = function->getBody();
+  const auto *method = dyn_cast<CXXMethodDecl>(function);
   ir.begin_body(id);
-  receiveParameters();
-  statement(function->getBody());
+  receiveHiddenParameters();
+  if (variant == Variant::Deleting) {
+    destroyAndDelete(cast<CXXDestructorDecl>(function));
+  } else if (method && method->isLambdaStaticInvoker()) {
+    invokeLambda(method);
+  } else {
+    survey(body);
+    receiveParameters();
+    if (method && method->getParent()->isInvalidDecl())
+      ir.unmodelled("a member of a class that Clang rejects");
+    else if (const auto *constructor = dyn_cast<CXXConstructorDecl>(function))
+      constructParts(constructor);
+    else if (isa<CXXDestructorDecl>(function))
+      pushPartDestructions(method->getParent());
+    else if (self != NoId && method->getParent()->isLambda())
+      receiveCaptures(method->getParent());
+    statement(body);
+    runCleanups(nullptr);
+  }
   if (ir.is_live()) {
-    ir.at(spans.of(function->getBody()->getEndLoc()));
+    ir.at(body ? spans.of(body->getEndLoc()) : home);
     const QualType result = function->getReturnType();
     leave(function->hasImplicitReturnZero() && types.isScalar(result) ? constant(result, 0) : NoId);
   }
@@ -21,27 +57,45 @@ void FunctionLowering::run() {
 }
 
 /// Finds the variables and labels whose address is taken.
-void FunctionLowering::survey() {
-  std::vector<const Stmt *> work{function->getBody()};
+void FunctionLowering::survey(const Stmt *root) {
+  std::vector<const Stmt *> work;
+  if (root)
+    work.push_back(root);
   while (!work.empty()) {
     const Stmt *stmt = work.back();
     work.pop_back();
-    if (const auto *op = dyn_cast<UnaryOperator>(stmt); op && op->getOpcode() == UO_AddrOf) {
-      if (const auto *reference = dyn_cast<DeclRefExpr>(skipWrappers(op->getSubExpr())))
-        addressTaken.insert(reference->getDecl());
-    } else if (const auto *address = dyn_cast<AddrLabelExpr>(stmt)) {
+    if (const auto *address = dyn_cast<AddrLabelExpr>(stmt))
       if (addressTaken.insert(address->getLabel()).second)
         computedTargets.push_back(address->getLabel());
+    const auto *op = dyn_cast<UnaryOperator>(stmt);
+    const bool takesAddress = isCxx ? !onlyAccesses(stmt) : op && op->getOpcode() == UO_AddrOf;
+    for (const Stmt *child : stmt->children()) {
+      if (!child)
+        continue;
+      work.push_back(child);
+      if (const auto *operand = dyn_cast<Expr>(child); operand && takesAddress)
+        if (const auto *reference = dyn_cast<DeclRefExpr>(skipWrappers(operand)))
+          addressTaken.insert(reference->getDecl());
     }
-    for (const Stmt *child : stmt->children())
-      if (child)
-        work.push_back(child);
   }
 }
 
+/// In the order of UnitLowering::declareFunction.
+void FunctionLowering::receiveHiddenParameters() {
+  firstParameter = types.isMemory(function->getReturnType()) ? 1 : 0;
+  if (compat::hasThis(function))
+    self = thisValue = ir.register_value(firstParameter++);
+  if (variant == Variant::Base)
+    ownVtt = ir.register_value(firstParameter++);
+}
+
 void FunctionLowering::receiveParameters() {
-  RegId next = types.isMemory(function->getReturnType()) ? 1 : 0;
+  RegId next = firstParameter;
   for (const ParmVarDecl *parameter : function->parameters()) {
+    if (hasIdentity(parameter->getType())) {
+      borrowed[parameter] = ir.register_value(next++);
+      continue;
+    }
     const LValue object = variable(parameter, spans.of(parameter->getLocation()));
     if (types.isMemory(object.type))
       ir.declare(local(parameter));
@@ -51,30 +105,37 @@ void FunctionLowering::receiveParameters() {
     evaluateSizes(parameter->getOriginalType());
 }
 
+/// Whether the variable is built where the caller wants the result: the named return value.
+bool FunctionLowering::isResult(const VarDecl *variable) const {
+  return variable && variable->isNRVOVariable() && ast.getLangOpts().ElideConstructors &&
+         hasIdentity(variable->getType());
+}
+
 void FunctionLowering::returnStatement(const ReturnStmt *stmt) {
-  const QualType type = function->getReturnType();
+  const QualType type = function ? function->getReturnType() : ast.VoidTy;
   const SpanId span = spans.of(stmt->getReturnLoc());
-  Value result;
-  if (const Expr *expr = stmt->getRetValue()) {
-    if (type->isVoidType()) {
-      result.order = effects(expr);
-    } else if (types.isMemory(type)) {
-      LValue to = objectAt(ir.register_value(0), Types::valueType(type), span);
-      to.reach = LValue::Reach::Private;
-      result.order = copy(to, source(expr), span);
-    } else {
-      result = value(expr);
-      result.id = convert(result.id, expr->getType(), type);
-    }
-    endFullExpression(result.order, spans.of(expr));
-  }
-  runCleanups(nullptr);
+  const VarDecl *built = isResult(stmt->getNRVOCandidate()) ? stmt->getNRVOCandidate() : nullptr;
+  ExprId result = NoId;
+  if (const Expr *expr = stmt->getRetValue(); expr && !built)
+    fullExpression(spans.of(expr), [&] {
+      if (type->isVoidType())
+        return effects(expr);
+      if (types.isMemory(type)) {
+        LValue to = objectAt(ir.register_value(0), Types::valueType(type), span);
+        to.reach = LValue::Reach::Private;
+        return buildInto(to, expr);
+      }
+      const Value yielded = type->isReferenceType() ? addressOf(expr) : value(expr);
+      result = type->isReferenceType() ? yielded.id : convert(yielded.id, expr->getType(), type);
+      return yielded.order;
+    });
+  runCleanups(nullptr, built);
   ir.at(span);
-  leave(result.id);
+  leave(result);
 }
 
 void FunctionLowering::leave(ExprId result) {
-  const QualType type = function->getReturnType();
+  const QualType type = function ? function->getReturnType() : ast.VoidTy;
   ir.leave(result == NoId && types.isScalar(type) ? unknown(type) : result);
 }
 
@@ -88,41 +149,46 @@ void FunctionLowering::declaration(const Decl *decl) {
   if (!declared->hasLocalStorage()) {
     if (declared->hasAttr<UsedAttr>())
       unit.global(declared);
-    return;
-  }
-
-  const LValue object = variable(declared, spans.of(declared->getLocation()));
-  const Expr *initializer = declared->getInit();
-  if (!initializer || !types.isScalar(object.type)) {
-    ir.at(object.span);
-    ir.declare(local(declared));
-  }
-  if (initializer)
-    endFullExpression(initialize(object, initializer), spans.of(initializer));
-  if (const auto *cleanup = declared->getAttr<CleanupAttr>())
-    pushCleanupCall(declared, cleanup->getFunctionDecl());
-}
-
-void FunctionLowering::pushCleanupCall(const VarDecl *variable, const FunctionDecl *callee) {
-  const auto emit = [this, variable, callee] {
-    const std::array<ExprId, 1> arguments{ir.object_address(local(variable))};
-    const ExprId address = ir.function_address(unit.function(callee));
-    const StepId step = ir.new_step();
-    ir.at(spans.of(variable->getLocation()));
-    if (types.isMemory(callee->getReturnType())) {
-      const std::array<ExprId, 2> withResult{unknown(callee->getReturnType()), arguments[0]};
-      ir.call(types.scalar(ast.VoidTy), address, toSlice(withResult), step);
-    } else {
-      ir.call(types.scalar(callee->getReturnType()), address, toSlice(arguments), step);
+    if (declared->isStaticLocal() && needsDynamicInitialization(declared))
+      initializeStatic(declared);
+  } else {
+    if (isResult(declared))
+      borrowed[declared] = ir.register_value(0);
+    const LValue object = variable(declared, spans.of(declared->getLocation()));
+    const Expr *initializer = declared->getInit();
+    if ((!initializer || !types.isScalar(object.type)) && !isResult(declared)) {
+      ir.at(object.span);
+      ir.declare(local(declared));
     }
-    endFullExpression(ir.order_call(NoId, step), spans.of(variable->getLocation()));
-  };
-  cleanups = &allCleanups.emplace_back(Cleanup{emit, cleanups});
+    if (initializer)
+      fullExpression(spans.of(initializer), [&] { return initialize(object, initializer); });
+    pushDestruction(object, declared);
+    if (const auto *cleanup = declared->getAttr<CleanupAttr>())
+      pushCleanupCall(declared, cleanup->getFunctionDecl());
+  }
+  if (const auto *decomposed = dyn_cast<DecompositionDecl>(declared))
+    for (const BindingDecl *binding : decomposed->bindings())
+      if (const VarDecl *holder = binding->getBinding() ? binding->getHoldingVar() : nullptr)
+        declaration(holder);
 }
 
-void FunctionLowering::runCleanups(const Cleanup *until) {
+void FunctionLowering::pushCleanupCall(const VarDecl *declared, const FunctionDecl *callee) {
+  pushCleanup([this, declared, callee] {
+    const SpanId span = spans.of(declared->getLocation());
+    const Arguments arguments{{variable(declared, span).place.address}};
+    const Callee called{ir.function_address(unit.function(callee))};
+    endFullExpression(invoke(called, arguments, callee->getReturnType(), span).order, span);
+  });
+}
+
+void FunctionLowering::pushCleanup(std::function<void()> emit, const VarDecl *variable) {
+  cleanups = &allCleanups.emplace_back(Cleanup{std::move(emit), cleanups, variable});
+}
+
+void FunctionLowering::runCleanups(const Cleanup *until, const VarDecl *spared) {
   for (const Cleanup *next = cleanups; next && next != until && ir.is_live(); next = next->outer)
-    next->emit();
+    if (!spared || next->variable != spared)
+      next->emit();
 }
 
 void FunctionLowering::closeScope(const Cleanup *outer) {
@@ -159,15 +225,15 @@ OrderId FunctionLowering::initialize(const LValue &object, const Expr *initializ
   uint64_t coveredBits = 0;
   for (const InitPart &each : parts)
     if (!each.overrides)
-      coveredBits += each.bitWidth ? each.bitWidth : types.bytes(each.type) * 8;
-  if (parts.empty() || coveredBits < types.bytes(object.type) * 8)
+      coveredBits += each.bitWidth ? each.bitWidth : types.dataBytes(each.type) * 8;
+  if (parts.empty() || coveredBits < types.dataBytes(object.type) * 8)
     initializePart(object, {object.type});
 
   std::vector<OrderId> orders;
   orders.reserve(parts.size());
   for (const InitPart &each : parts)
     orders.push_back(initializePart(object, each));
-  return unsequenced(orders, initializer);
+  return isCxx ? sequenced(orders) : unsequenced(orders, initializer);
 }
 
 OrderId FunctionLowering::initializePart(const LValue &object, const InitPart &init) {
@@ -177,11 +243,19 @@ OrderId FunctionLowering::initializePart(const LValue &object, const InitPart &i
   LValue to = part(object, type, init.bitOffset, init.bitWidth);
   to.reach = LValue::Reach::Private;
 
+  const llvm::SaveAndRestore<ExprId> scope(
+      thisValue,
+      init.thisOffset ? part(object, type, *init.thisOffset, 0).place.address : thisValue);
+  if (type->isReferenceType() && init.value)
+    return write(to, addressOf(init.value), to.span);
   if (types.isScalar(type))
     return write(to, init.value ? value(init.value) : Value{constant(type, 0)}, to.span);
   if (init.value)
-    return copy(to, source(init.value), to.span);
-  const ExprId bytes = sizeOf(type);
+    return isa<InitListExpr>(init.value) ? copy(to, source(init.value), to.span)
+                                         : buildInto(to, init.value);
+  if (isEmptyClass(type))
+    return NoId;
+  const ExprId bytes = dataSizeOf(type);
   ir.at(to.span);
   ir.zero(accessed(to), bytes);
   return NoId;

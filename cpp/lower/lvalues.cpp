@@ -39,25 +39,30 @@ LValue FunctionLowering::lvalue(const Expr *expr) {
                     type, Spans::WholeFile);
 
   switch (expr->getStmtClass()) {
-  case Stmt::DeclRefExprClass: {
-    const ValueDecl *decl = cast<DeclRefExpr>(expr)->getDecl();
-    if (const auto *named = dyn_cast<VarDecl>(decl))
-      return variable(named, spans.of(expr));
-    if (const auto *callee = dyn_cast<FunctionDecl>(decl))
-      return objectAt(ir.function_address(unit.function(callee)), callee->getType(),
-                      spans.of(expr));
+  case Stmt::DeclRefExprClass:
+    if (expr->isGLValue() || type->isFunctionType())
+      return named(cast<DeclRefExpr>(expr));
     break;
-  }
   case Stmt::MemberExprClass: return member(cast<MemberExpr>(expr));
   case Stmt::ArraySubscriptExprClass: return subscript(cast<ArraySubscriptExpr>(expr), true);
-  case Stmt::CompoundLiteralExprClass: return compoundLiteral(cast<CompoundLiteralExpr>(expr));
+  case Stmt::CompoundLiteralExprClass:
+    if (!isBuiltInPlace(expr))
+      return compoundLiteral(cast<CompoundLiteralExpr>(expr));
+    break;
   case Stmt::PredefinedExprClass: return lvalue(cast<PredefinedExpr>(expr)->getFunctionName());
   case Stmt::StringLiteralClass: {
     LValue string = objectAt(ir.object_address(unit.literal(expr)), type, spans.of(expr));
     string.reach = LValue::Reach::Private;
     return string;
   }
-  case Stmt::MaterializeTemporaryExprClass: return lvalue(cast<Expr>(*expr->child_begin()));
+  case Stmt::MaterializeTemporaryExprClass:
+    if (isCxx)
+      return materializeTemporary(cast<MaterializeTemporaryExpr>(expr));
+    return lvalue(cast<Expr>(*expr->child_begin()));
+  case Stmt::OpaqueValueExprClass:
+    if (const auto known = boundObjects.find(expr); known != boundObjects.end())
+      return known->second;
+    break;
   case Stmt::UnaryOperatorClass: {
     const auto *op = cast<UnaryOperator>(expr);
     if (op->getOpcode() == UO_Deref)
@@ -67,15 +72,78 @@ LValue FunctionLowering::lvalue(const Expr *expr) {
                   op->getOpcode() == UO_Imag ? types.bytes(type) * 8 : 0, 0);
     break;
   }
-  default:
-    if (const auto *conversion = dyn_cast<CastExpr>(expr); conversion && expr->isGLValue())
-      return part(lvalue(conversion->getSubExpr()), type, 0, 0);
+  default: break;
   }
 
-  if (expr->isGLValue())
-    return objectAt(unmodelled(expr, expr->getStmtClassName(), ast.VoidPtrTy).id, type,
-                    spans.of(expr));
-  return materialize(value(expr), type, spans.of(expr));
+  if (!expr->isGLValue())
+    return materialize(value(expr), type, spans.of(expr));
+  if (const auto *conversion = dyn_cast<CastExpr>(expr))
+    return convertedLValue(conversion);
+  if (const std::optional<LValue> result = operatorLValue(expr))
+    return *result;
+  return pointedTo(unmodelled(expr, expr->getStmtClassName(), ast.VoidPtrTy), expr);
+}
+
+/// The operators that yield an object only in C++.
+std::optional<LValue> FunctionLowering::operatorLValue(const Expr *expr) {
+  if (const auto *called = dyn_cast<CallExpr>(expr))
+    return pointedTo(call(called), expr);
+  if (const auto *list = dyn_cast<InitListExpr>(expr); list && list->getNumInits() == 1)
+    return lvalue(list->getInit(0));
+  if (const auto *choice = dyn_cast<AbstractConditionalOperator>(expr)) {
+    const auto address = [&](const Expr *arm) {
+      if (arm->refersToBitField())
+        return unmodelled(arm, "a bit-field as the result of '?:'", ast.VoidPtrTy);
+      return arm->isGLValue() ? addressOf(arm) : value(arm);
+    };
+    return pointedTo(conditional(choice, ast.VoidPtrTy, address), expr);
+  }
+
+  const auto *op = dyn_cast<BinaryOperator>(expr);
+  if (op && op->isPtrMemOp())
+    return pointedMember(op);
+  LValue result;
+  OrderId order = NoId;
+  if (const auto *step = dyn_cast<UnaryOperator>(expr); step && step->isIncrementDecrementOp()) {
+    order = increment(step, &result).order;
+  } else if (const auto *compound = dyn_cast<CompoundAssignOperator>(expr)) {
+    order = compoundAssignment(compound, &result).order;
+  } else if (op && op->isAssignmentOp()) {
+    order = assignment(op, true, &result).order;
+  } else if (op && op->isCommaOp()) {
+    order = effects(op->getLHS());
+    result = lvalue(op->getRHS());
+    order = sequenced({order, result.order});
+  } else {
+    return std::nullopt;
+  }
+  result.order = order;
+  return result;
+}
+
+LValue FunctionLowering::convertedLValue(const CastExpr *expr) {
+  LValue object = lvalue(expr->getSubExpr());
+  switch (expr->getCastKind()) {
+  case CK_DerivedToBase:
+  case CK_UncheckedDerivedToBase:
+  case CK_BaseToDerived:
+    object.place.address = convertClass(object.place.address, expr);
+    object.place.align = std::min(object.place.align, types.alignment(expr->getType()));
+    break;
+  case CK_Dynamic:
+    object.place.address = unmodelled(expr, "'dynamic_cast'", ast.VoidPtrTy).id;
+    break;
+  default: break;
+  }
+  object.place.is_volatile &= !isa<ExplicitCastExpr>(expr); // A cast may take `volatile` away.
+  return part(object, expr->getType(), 0, 0);
+}
+
+/// The object that `expr` designates, given its address.
+LValue FunctionLowering::pointedTo(Value address, const Expr *expr) {
+  LValue result = objectAt(address.id, expr->getType(), spans.of(expr));
+  result.order = address.order;
+  return result;
 }
 
 LValue FunctionLowering::materialize(Value held, QualType type, SpanId span) {
@@ -94,6 +162,8 @@ LValue FunctionLowering::objectAt(ExprId address, QualType type, SpanId span) co
 }
 
 LValue FunctionLowering::variable(const VarDecl *decl, SpanId span) {
+  if (const auto known = borrowed.find(decl); known != borrowed.end())
+    return objectAt(known->second, decl->getType(), span);
   const bool isLocal = decl->hasLocalStorage();
   const ObjectId object = isLocal ? local(decl) : unit.global(decl);
   LValue result = objectAt(ir.object_address(object), decl->getType(), span);
@@ -134,13 +204,41 @@ LValue FunctionLowering::part(const LValue &whole, QualType type, uint64_t bitOf
   return result;
 }
 
+LValue FunctionLowering::fieldOf(const LValue &whole, const FieldDecl *field) {
+  return part(whole, field->getType(), ast.getFieldOffset(field),
+              field->isBitField() ? compat::bitWidth(field) : 0);
+}
+
+LValue FunctionLowering::element(const LValue &array, QualType type, ExprId index) {
+  LValue result = part(array, type, 0, 0);
+  result.place.address = advance(array.place.address, type, index, 1);
+  result.place.align = std::min(array.place.align, types.alignment(type));
+  return result;
+}
+
 LValue FunctionLowering::member(const MemberExpr *expr) {
   const SpanId span = spans.of(expr);
-  const auto *field = cast<FieldDecl>(expr->getMemberDecl());
-  LValue whole = expr->isArrow() ? pointee(expr->getBase(), span) : lvalue(expr->getBase());
-  whole.span = span;
-  return part(whole, expr->getType(), ast.getFieldOffset(field),
-              field->isBitField() ? compat::bitWidth(field) : 0);
+  const ValueDecl *decl = expr->getMemberDecl();
+  if (const auto *field = dyn_cast<FieldDecl>(decl)) {
+    LValue whole = expr->isArrow() ? pointee(expr->getBase(), span) : lvalue(expr->getBase());
+    whole.span = span;
+    LValue result = referent(fieldOf(whole, field));
+    result.type = expr->getType();
+    return result;
+  }
+
+  const OrderId order = effects(expr->getBase());
+  LValue result;
+  if (const auto *shared = dyn_cast<VarDecl>(decl)) {
+    result = referent(variable(shared, span));
+  } else if (const auto *method = dyn_cast<FunctionDecl>(decl)) {
+    result = objectAt(ir.function_address(unit.function(method)), method->getType(), span);
+  } else {
+    const llvm::APSInt number = cast<EnumConstantDecl>(decl)->getInitVal().extOrTrunc(64);
+    result = materialize({constant(expr->getType(), number.getZExtValue())}, expr->getType(), span);
+  }
+  result.order = order;
+  return result;
 }
 
 /// `&a[i]` accesses nothing and may point just past the array, so it carries no length.
@@ -170,7 +268,10 @@ LValue FunctionLowering::subscript(const ArraySubscriptExpr *expr, bool isAccess
   result.place.is_volatile |= whole.place.is_volatile;
   result.place.align = std::min(result.place.align, whole.place.align);
   result.reach = whole.reach;
-  result.order = unsequenced({whole.order, index.order}, expr);
+  // The base is lowered first, so `i[a]` is left unsequenced.
+  result.order = expr->getBase() == expr->getLHS()
+                     ? orderedSince17({whole.order, index.order}, expr)
+                     : unsequenced({whole.order, index.order}, expr);
   return result;
 }
 
@@ -214,6 +315,10 @@ ExprId FunctionLowering::sizeOf(QualType type) {
   const auto known = evaluated.find(array->getSizeExpr());
   const ExprId length = known != evaluated.end() ? known->second : ir.unknown(types.size());
   return ir.binary(ffi::BinaryOp::Mul, length, sizeOf(array->getElementType()));
+}
+
+ExprId FunctionLowering::dataSizeOf(QualType type) {
+  return type->getAsCXXRecordDecl() ? sizeConstant(types.dataBytes(type)) : sizeOf(type);
 }
 
 /// Evaluates the lengths of the variable-length arrays that `type` is the first to mention.

@@ -42,6 +42,8 @@ Value FunctionLowering::unary(const UnaryOperator *expr) {
   const UnaryOperatorKind op = expr->getOpcode();
   if (expr->isIncrementDecrementOp())
     return increment(expr);
+  if (op == UO_AddrOf && type->isMemberPointerType())
+    return {memberPointer(expr)};
   if (op == UO_AddrOf) {
     const auto *element = dyn_cast<ArraySubscriptExpr>(operand);
     const LValue object = element ? subscript(element, false) : lvalue(operand);
@@ -68,6 +70,8 @@ Value FunctionLowering::binary(const BinaryOperator *expr) {
   const QualType leftType = expr->getLHS()->getType();
   if (expr->getOpcode() == BO_Assign)
     return assignment(expr, true);
+  if (expr->isPtrMemOp())
+    return read(pointedMember(expr));
   if (expr->isLogicalOp() && types.isScalar(expr->getType()))
     return logical(expr);
   if (expr->isCommaOp()) {
@@ -83,7 +87,8 @@ Value FunctionLowering::binary(const BinaryOperator *expr) {
   const Value right = value(expr->getRHS());
   return {arithmetic(expr->getOpcode(), left.id, leftType, right.id, expr->getRHS()->getType(),
                      expr->getType()),
-          unsequenced({left.order, right.order}, expr)};
+          expr->isShiftOp() ? orderedSince17({left.order, right.order}, expr)
+                            : unsequenced({left.order, right.order}, expr)};
 }
 
 ExprId FunctionLowering::arithmetic(BinaryOperatorKind op, ExprId left, QualType leftType,
@@ -99,6 +104,11 @@ ExprId FunctionLowering::arithmetic(BinaryOperatorKind op, ExprId left, QualType
     if (rightType->isPointerType())
       return advance(right, rightType->getPointeeType(), asIndex(left, leftType), 1);
   }
+
+  if (leftType->isMemberFunctionPointerType())
+    return compareMethodPointers(op == BO_EQ, left, right, result);
+  if (op == BO_Cmp)
+    return unknown(result);
 
   const bool compares = BinaryOperator::isComparisonOp(op);
   if (types.isExact(leftType) && types.isExact(rightType))
@@ -124,7 +134,8 @@ ExprId FunctionLowering::convert(ExprId value, QualType from, QualType to) {
   to = Types::valueType(to);
   if (to->isVoidType())
     return NoId;
-  if (from == to || (from->isRecordType() && to->isRecordType()))
+  if (from == to || (from->isRecordType() && to->isRecordType()) ||
+      (from->isMemberFunctionPointerType() && to->isMemberFunctionPointerType()))
     return value;
   if (to->isBooleanType())
     return compareToZero(ffi::Comparison::Ne, truth(value, from), to);
@@ -138,6 +149,8 @@ ExprId FunctionLowering::convert(ExprId value, QualType from, QualType to) {
 ExprId FunctionLowering::truth(ExprId value, QualType type) {
   if (types.isExact(type) || type->isArrayType() || type->isFunctionType())
     return value;
+  if (type->isMemberFunctionPointerType())
+    return loadPointer(value, home);
   const ExprId summary = digest(value, type);
   return opaque(ast.UnsignedCharTy, summary, summary);
 }
@@ -165,7 +178,7 @@ ExprId FunctionLowering::unknown(QualType type) {
   if (type->isVoidType())
     return NoId;
   if (types.isMemory(type))
-    return temporary(Types::valueType(type), spans.of(function->getLocation())).place.address;
+    return temporary(Types::valueType(type), home).place.address;
   const ExprId bits = ir.unknown(types.scalar(type));
   return type->isBooleanType() ? compareToZero(ffi::Comparison::Ne, bits, type) : bits;
 }

@@ -46,14 +46,20 @@ void FunctionLowering::statement(const Stmt *stmt) {
       declaration(decl);
     return;
   case Stmt::IfStmtClass: return ifStatement(cast<IfStmt>(stmt));
-  case Stmt::WhileStmtClass:
-    return loop(cast<WhileStmt>(stmt)->getCond(), cast<WhileStmt>(stmt)->getBody(), nullptr);
+  case Stmt::WhileStmtClass: {
+    const auto *header = cast<WhileStmt>(stmt);
+    return loop(header->getConditionVariableDeclStmt(), header->getCond(), {header->getBody()},
+                nullptr);
+  }
+  case Stmt::CXXForRangeStmtClass: return rangeFor(cast<CXXForRangeStmt>(stmt));
+  case Stmt::CXXTryStmtClass: return tryStatement(cast<CXXTryStmt>(stmt));
   case Stmt::DoStmtClass: return doStatement(cast<DoStmt>(stmt));
   case Stmt::ForStmtClass: {
     const auto *header = cast<ForStmt>(stmt);
     const Cleanup *outer = cleanups;
     statement(header->getInit());
-    loop(header->getCond(), header->getBody(), header->getInc());
+    loop(header->getConditionVariableDeclStmt(), header->getCond(), {header->getBody()},
+         header->getInc());
     return closeScope(outer);
   }
   case Stmt::SwitchStmtClass: return switchStatement(cast<SwitchStmt>(stmt));
@@ -69,7 +75,11 @@ void FunctionLowering::statement(const Stmt *stmt) {
   case Stmt::BreakStmtClass: return jumpOut(stmt, breaks);
   case Stmt::ContinueStmtClass: return jumpOut(stmt, continues);
   case Stmt::ReturnStmtClass: return returnStatement(cast<ReturnStmt>(stmt));
-  case Stmt::GCCAsmStmtClass: return assembly(cast<GCCAsmStmt>(stmt));
+  case Stmt::GCCAsmStmtClass: {
+    const Cleanup *outer = cleanups;
+    assembly(cast<GCCAsmStmt>(stmt));
+    return closeScope(outer);
+  }
   default: return ir.unmodelled(stmt->getStmtClassName());
   }
 }
@@ -78,11 +88,14 @@ void FunctionLowering::expressionStatement(const Expr *expr) {
   if (!expr || !ir.is_live())
     return;
   ir.at(spans.of(expr));
-  endFullExpression(effects(expr), spans.of(expr));
+  fullExpression(spans.of(expr), [&] { return effects(expr); });
 }
 
-void FunctionLowering::condition(const Expr *expr, Label then, Label otherwise) {
-  endFullExpression(branch(expr, then, otherwise), spans.of(expr));
+/// In C++ a declaration may be the whole body of a statement, and is a scope of its own.
+void FunctionLowering::scoped(const Stmt *stmt) {
+  const Cleanup *outer = cleanups;
+  statement(stmt);
+  closeScope(outer);
 }
 
 void FunctionLowering::compoundStatement(const CompoundStmt *stmt) {
@@ -99,37 +112,83 @@ void FunctionLowering::ifStatement(const IfStmt *stmt) {
   const Label otherwise = stmt->getElse() ? ir.new_label() : done;
   statement(stmt->getInit());
   statement(stmt->getConditionVariableDeclStmt());
-  condition(stmt->getCond(), then, otherwise);
+  if (stmt->isConsteval())
+    ir.jump(stmt->isNegatedConsteval() ? then : otherwise);
+  else if (stmt->isConstexpr())
+    ir.jump(stmt->getCond()->EvaluateKnownConstInt(ast) != 0 ? then : otherwise);
+  else
+    condition(stmt->getCond(), then, otherwise);
   ir.bind(then);
-  statement(stmt->getThen());
+  scoped(stmt->getThen());
   if (stmt->getElse()) {
     ir.jump(done);
     ir.bind(otherwise);
-    statement(stmt->getElse());
+    scoped(stmt->getElse());
   }
   ir.bind(done);
   closeScope(outer);
 }
 
-void FunctionLowering::loop(const Expr *test, const Stmt *body, const Expr *increment) {
+/// `testVariable` lives until the end of each round, and what `body` declares until the increment.
+void FunctionLowering::loop(const Stmt *testVariable, const Expr *test, ArrayRef<const Stmt *> body,
+                            const Expr *increment) {
+  const Cleanup *outer = cleanups;
   const Label head = ir.new_label();
   const Label inside = ir.new_label();
   const Label next = ir.new_label();
   const Label done = ir.new_label();
   ir.bind_open(head);
   // As in Clang, a `break` in a statement expression of the header leaves this loop.
-  breaks.push_back({done, cleanups});
-  continues.push_back({next, cleanups});
-  if (test)
+  breaks.push_back({done, outer});
+  statement(testVariable);
+  const Cleanup *round = cleanups;
+  continues.push_back({next, round});
+  if (test && round == outer) {
     condition(test, inside, done);
+  } else if (test) {
+    const Label failed = ir.new_label();
+    condition(test, inside, failed);
+    ir.bind(failed);
+    runCleanups(outer);
+    ir.jump(done);
+  }
   ir.bind(inside);
-  statement(body);
+  for (const Stmt *each : body)
+    statement(each);
+  closeScope(round);
   ir.bind(next);
-  continues.back().label = head;
+  continues.back() = {head, outer};
   expressionStatement(increment);
   continues.pop_back();
   breaks.pop_back();
+  closeScope(outer);
   ir.jump(head);
+  ir.bind(done);
+}
+
+void FunctionLowering::rangeFor(const CXXForRangeStmt *stmt) {
+  const Cleanup *outer = cleanups;
+  statement(stmt->getInit());
+  statement(stmt->getRangeStmt());
+  statement(stmt->getBeginStmt());
+  statement(stmt->getEndStmt());
+  loop(nullptr, stmt->getCond(), {stmt->getLoopVarStmt(), stmt->getBody()}, stmt->getInc());
+  closeScope(outer);
+}
+
+/// A handler starts from whatever the unmodelled part may leave.
+void FunctionLowering::tryStatement(const CXXTryStmt *stmt) {
+  const Label done = ir.new_label();
+  std::vector<Label> entries(stmt->getNumHandlers() + 1);
+  for (Label &entry : entries)
+    entry = ir.new_label();
+  ir.unmodelled("'try'");
+  ir.choose(toSlice(entries));
+  for (unsigned index = 0; index < entries.size(); ++index) {
+    ir.bind(entries[index]);
+    statement(index == 0 ? stmt->getTryBlock() : stmt->getHandler(index - 1)->getHandlerBlock());
+    ir.jump(done);
+  }
   ir.bind(done);
 }
 
@@ -143,7 +202,7 @@ void FunctionLowering::doStatement(const DoStmt *stmt) {
     ir.bind_open(head);
   breaks.push_back({done, cleanups});
   continues.push_back({next, cleanups});
-  statement(stmt->getBody());
+  scoped(stmt->getBody());
   continues.pop_back();
   ir.bind(next);
   condition(stmt->getCond(), head, done);
@@ -152,6 +211,9 @@ void FunctionLowering::doStatement(const DoStmt *stmt) {
 }
 
 void FunctionLowering::switchStatement(const SwitchStmt *stmt) {
+  const Cleanup *outer = cleanups;
+  statement(stmt->getInit());
+  statement(stmt->getConditionVariableDeclStmt());
   const Label done = ir.new_label();
   Label otherwise = done;
   std::vector<ffi::Case> ranges;
@@ -168,8 +230,8 @@ void FunctionLowering::switchStatement(const SwitchStmt *stmt) {
   std::reverse(ranges.begin(), ranges.end());
 
   if (const Expr *selector = stmt->getCond(); ir.is_live()) {
-    const Value selected = value(selector);
-    endFullExpression(selected.order, spans.of(selector));
+    Value selected;
+    fullExpression(spans.of(selector), [&] { return (selected = value(selector)).order; });
     ir.at(spans.of(selector));
     if (types.isExact(selector->getType())) {
       ir.select(selected.id, toSlice(ranges), otherwise);
@@ -181,9 +243,10 @@ void FunctionLowering::switchStatement(const SwitchStmt *stmt) {
     }
   }
   breaks.push_back({done, cleanups});
-  statement(stmt->getBody());
+  scoped(stmt->getBody());
   breaks.pop_back();
   ir.bind(done);
+  closeScope(outer);
 }
 
 void FunctionLowering::computedGoto(const IndirectGotoStmt *stmt) {
@@ -243,7 +306,8 @@ void FunctionLowering::finishGotos() {
     }
 }
 
-Value FunctionLowering::statementExpression(const StmtExpr *expr) {
+/// A C++ object that it yields is built in `destination`.
+Value FunctionLowering::statementExpression(const StmtExpr *expr, const LValue *destination) {
   std::vector<OrderId> parts;
   std::vector<OrderId> *outerParts = std::exchange(enclosingParts, &parts);
   const Cleanup *outer = cleanups;
@@ -265,9 +329,14 @@ Value FunctionLowering::statementExpression(const StmtExpr *expr) {
         bindLabel(labelled->getDecl());
       child = *child->child_begin();
     }
-    const Value yielded = value(cast<Expr>(child));
-    endFullExpression(yielded.order, spans.of(cast<Expr>(child)));
-    result = yielded.id;
+    const auto *yielding = cast<Expr>(child);
+    fullExpression(spans.of(yielding), [&] {
+      if (destination)
+        return buildInto(*destination, yielding);
+      const Value yielded = value(yielding);
+      result = yielded.id;
+      return yielded.order;
+    });
   }
 
   closeScope(outer);

@@ -1,7 +1,9 @@
 #include "lower/statics.h"
 
+#include "compat.h"
 #include "lower/initializers.h"
 
+#include "clang/AST/RecordLayout.h"
 #include "clang/Basic/TargetInfo.h"
 
 namespace lockless {
@@ -9,6 +11,12 @@ namespace lockless {
 using namespace clang;
 
 namespace {
+
+bool isTrivialDefault(const Expr *initializer) {
+  const auto *construction = dyn_cast<CXXConstructExpr>(skipWrappers(initializer));
+  return construction && construction->getConstructor()->isTrivial() &&
+         construction->getConstructor()->isDefaultConstructor();
+}
 
 class StaticWriter {
 public:
@@ -19,7 +27,82 @@ public:
       writePart(part);
   }
 
+  /// Of a complete object or a member, as opposed to a base.
+  void writeValue(const InitPart &part, const APValue &value) {
+    if (value.isArray()) {
+      writeArray(part, value);
+    } else if (value.isStruct()) {
+      writeMembers(part, value);
+      writeVtablePointers(part);
+    } else if (value.isUnion()) {
+      if (const FieldDecl *field = value.getUnionField())
+        writeValue(fieldOf(part, field), value.getUnionValue());
+    } else if (value.isMemberPointer()) {
+      writeMemberPointer(part, value);
+    } else if (value.hasValue() && !writeScalar(part, value)) {
+      writeUnknown(part);
+    }
+  }
+
 private:
+  InitPart fieldOf(const InitPart &whole, const FieldDecl *field) const {
+    return {field->getType(), nullptr, whole.bitOffset + unit.ast.getFieldOffset(field),
+            field->isBitField() ? compat::bitWidth(field) : 0};
+  }
+
+  void writeArray(const InitPart &whole, const APValue &value) {
+    const QualType element = unit.ast.getAsArrayType(whole.type)->getElementType();
+    const uint64_t stride = unit.types.bytes(element) * 8;
+    for (unsigned index = 0; index < value.getArraySize(); ++index)
+      writeValue({element, nullptr, whole.bitOffset + (index * stride)},
+                 index < value.getArrayInitializedElts() ? value.getArrayInitializedElt(index)
+                                                         : value.getArrayFiller());
+  }
+
+  void writeMembers(const InitPart &whole, const APValue &value) {
+    const CXXRecordDecl *record = Types::valueType(whole.type)->getAsCXXRecordDecl();
+    const ASTRecordLayout &positions = unit.ast.getASTRecordLayout(record);
+    for (unsigned index = 0; index < value.getStructNumBases(); ++index) {
+      const QualType base = std::next(record->bases_begin(), index)->getType();
+      const CharUnits offset = positions.getBaseClassOffset(base->getAsCXXRecordDecl());
+      if (value.getStructBase(index).isStruct())
+        writeMembers({base, nullptr, whole.bitOffset + unit.ast.toBits(offset)},
+                     value.getStructBase(index));
+    }
+    for (const FieldDecl *field : record->fields())
+      if (!field->isBitField() || field->getIdentifier())
+        writeValue(fieldOf(whole, field), value.getStructField(field->getFieldIndex()));
+  }
+
+  void writeVtablePointers(const InitPart &whole) {
+    const CXXRecordDecl *record = Types::valueType(whole.type)->getAsCXXRecordDecl();
+    for (const Vtables::Pointer &each : unit.vtables.pointers(record)) {
+      const Vtables::Address point = unit.vtables.addressPoint(record, each.base);
+      ir.init_object((whole.bitOffset / 8) + each.base.getBaseOffset().getQuantity(), point.object,
+                     point.offset);
+    }
+  }
+
+  /// In the form that members.cpp describes.
+  void writeMemberPointer(const InitPart &part, const APValue &value) {
+    const ValueDecl *member = value.getMemberPointerDecl();
+    if (!member)
+      return;
+    const int64_t adjustment = unit.ast.getMemberPointerPathAdjustment(value).getQuantity();
+    const uint8_t bits = unit.types.pointer().bits;
+    if (const auto *method = dyn_cast<CXXMethodDecl>(member)) {
+      ir.init_function(part.bitOffset / 8, unit.vtables.memberPointee(method));
+      ir.init_bits(part.bitOffset + bits, bits, adjustment);
+    } else {
+      ir.init_bits(part.bitOffset, bits, (unit.ast.getFieldOffset(member) / 8) + adjustment + 1);
+    }
+  }
+
+  void writeUnknown(const InitPart &part) {
+    const uint64_t first = part.bitOffset / 8;
+    ir.init_unknown(first, llvm::divideCeil(part.bitOffset + bitsOf(part), 8) - first);
+  }
+
   uint64_t bitsOf(const InitPart &part) const {
     return part.bitWidth ? part.bitWidth : unit.types.bytes(Types::valueType(part.type)) * 8;
   }
@@ -27,15 +110,14 @@ private:
   void writePart(const InitPart &part) {
     if (part.overrides)
       writeNumber(part, llvm::APSInt::getUnsigned(0));
-    if (!part.value)
+    if (!part.value || isTrivialDefault(part.value))
       return;
     if (const auto *string = dyn_cast<StringLiteral>(part.value)) {
       writeString(part, string);
     } else if (const Expr *inner = copiedAggregate(part.value)) {
       write({inner->getType(), inner, part.bitOffset});
     } else if (!writeConstant(part)) {
-      const uint64_t first = part.bitOffset / 8;
-      ir.init_unknown(first, llvm::divideCeil(part.bitOffset + bitsOf(part), 8) - first);
+      writeUnknown(part);
     }
   }
 
@@ -78,9 +160,18 @@ private:
 
   bool writeConstant(const InitPart &part) {
     Expr::EvalResult result;
-    if (!part.value->EvaluateAsRValue(result, unit.ast, /*InConstantContext=*/true))
-      return false;
-    const APValue &value = result.Val;
+    const bool isKnown =
+        part.type->isReferenceType()
+            ? part.value->EvaluateAsLValue(result, unit.ast, /*InConstantContext=*/true)
+            : part.value->EvaluateAsRValue(result, unit.ast, /*InConstantContext=*/true);
+    if (isKnown && result.Val.isMemberPointer()) {
+      writeMemberPointer(part, result.Val);
+      return true;
+    }
+    return isKnown && writeScalar(part, result.Val);
+  }
+
+  bool writeScalar(const InitPart &part, const APValue &value) {
     if (value.isInt())
       writeNumber(part, value.getInt());
     else if (value.isFloat())
@@ -104,6 +195,10 @@ private:
       ir.init_function(offset, unit.function(function));
     else if (const auto *variable = dyn_cast_or_null<VarDecl>(decl))
       ir.init_object(offset, unit.global(variable), addend);
+    else if (const auto *argument = dyn_cast_or_null<TemplateParamObjectDecl>(decl))
+      ir.init_object(offset, unit.templateArgument(argument), addend);
+    else if (const auto *temporary = dyn_cast_or_null<MaterializeTemporaryExpr>(expr))
+      ir.init_object(offset, unit.temporary(temporary), addend);
     else if (expr && isa<StringLiteral, CompoundLiteralExpr>(expr))
       ir.init_object(offset, unit.literal(expr), addend);
     else
@@ -116,6 +211,29 @@ private:
 };
 
 } // namespace
+
+const APValue *constantValue(const VarDecl *variable) {
+  const VarDecl *owner = nullptr;
+  const Expr *initializer = variable->getAnyInitializer(owner);
+  if (!variable->getASTContext().getLangOpts().CPlusPlus || !initializer ||
+      initializer->isValueDependent() || isTrivialDefault(initializer))
+    return nullptr;
+  return owner->evaluateValue();
+}
+
+/// Compilers fold more than the standard requires, and this is Clang's own test.
+bool needsDynamicInitialization(const VarDecl *variable) {
+  ASTContext &ast = variable->getASTContext();
+  const Expr *initializer = variable->getAnyInitializer();
+  return ast.getLangOpts().CPlusPlus && initializer && !initializer->isValueDependent() &&
+         !isTrivialDefault(initializer) && !constantValue(variable) &&
+         !initializer->isConstantInitializer(ast, variable->getType()->isReferenceType());
+}
+
+void defineStatic(UnitLowering &unit, ObjectId object, QualType type, const APValue &value) {
+  StaticWriter(unit).writeValue({type}, value);
+  unit.ir.define_static(object);
+}
 
 void defineStatic(UnitLowering &unit, ObjectId object, QualType type, const Expr *initializer) {
   StaticWriter(unit).write({type, initializer});

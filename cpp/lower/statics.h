@@ -6,6 +6,14 @@
 
 namespace lockless {
 
+/// Whether code has to run to give a variable with static storage its first value.
+bool needsDynamicInitialization(const clang::VarDecl *variable);
+
+/// Clang's value for a C++ variable's initialiser, or null if it finds none.
+const clang::APValue *constantValue(const clang::VarDecl *variable);
+
+void defineStatic(UnitLowering &unit, ObjectId object, clang::QualType type,
+                  const clang::APValue &value);
 /// Without an initialiser, the object is zero.
 void defineStatic(UnitLowering &unit, ObjectId object, clang::QualType type,
                   const clang::Expr *initializer);

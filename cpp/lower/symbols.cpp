@@ -2,7 +2,6 @@
 
 #include "compat.h"
 
-#include "clang/AST/GlobalDecl.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Lex/Lexer.h"
 
@@ -29,7 +28,23 @@ bool hasAnnotation(const Decl *decl, StringRef text) {
   return false;
 }
 
+bool isAutomatic(const DeclaratorDecl *decl) {
+  const auto *variable = dyn_cast<VarDecl>(decl);
+  return variable && variable->hasLocalStorage();
+}
+
 } // namespace
+
+GlobalDecl globalDecl(const FunctionDecl *function, Variant variant) {
+  if (const auto *constructor = dyn_cast<CXXConstructorDecl>(function))
+    return {constructor, variant == Variant::Base ? Ctor_Base : Ctor_Complete};
+  const auto *destructor = dyn_cast<CXXDestructorDecl>(function);
+  if (!destructor)
+    return {function};
+  if (variant == Variant::Deleting)
+    return {destructor, Dtor_Deleting};
+  return {destructor, variant == Variant::Base ? Dtor_Base : Dtor_Complete};
+}
 
 const DeclaratorDecl *bestDeclaration(const DeclaratorDecl *decl) {
   if (const auto *function = dyn_cast<FunctionDecl>(decl)) {
@@ -53,26 +68,59 @@ bool isDefinition(const DeclaratorDecl *decl) {
   return cast<VarDecl>(decl)->isThisDeclarationADefinition() != VarDecl::DeclarationOnly;
 }
 
-std::string Symbols::linkName(const DeclaratorDecl *decl) const {
-  if (!decl->hasLinkage())
+/// A static variable in an inline function has no linkage, and yet all files share it.
+std::string Symbols::linkName(const DeclaratorDecl *decl, Variant variant) const {
+  if (isAutomatic(decl) || (!decl->hasLinkage() && !decl->isExternallyVisible()))
     return {};
   if (const auto *label = findAttribute<AsmLabelAttr>(decl))
     return label->getLabel().str();
-  if (!mangler->shouldMangleDeclName(decl))
-    return decl->getNameAsString();
+  return mangler->shouldMangleDeclName(decl) ? mangled(decl, variant) : decl->getNameAsString();
+}
+
+std::string Symbols::mangled(const DeclaratorDecl *decl, Variant variant) const {
   std::string name;
   llvm::raw_string_ostream stream(name);
   const auto *function = dyn_cast<FunctionDecl>(decl);
-  mangler->mangleName(function ? GlobalDecl(function) : GlobalDecl(cast<VarDecl>(decl)), stream);
+  mangler->mangleCXXName(function ? globalDecl(function, variant) : GlobalDecl(cast<VarDecl>(decl)),
+                         stream);
+  return name;
+}
+
+std::string Symbols::vtableName(const CXXRecordDecl *record) const {
+  std::string name;
+  llvm::raw_string_ostream stream(name);
+  cast<ItaniumMangleContext>(*mangler).mangleCXXVTable(record, stream);
+  return name;
+}
+
+std::string Symbols::sourceName(const NamedDecl *decl) const {
+  if (const auto *closure = dyn_cast<CXXRecordDecl>(decl->getDeclContext());
+      closure && closure->isLambda()) {
+    const auto *outer = dyn_cast<FunctionDecl>(closure->getDeclContext());
+    return (outer ? sourceName(outer) + "::" : "") + "<lambda>";
+  }
+  if (!ast.getLangOpts().CPlusPlus || decl->getDeclContext()->isFunctionOrMethod())
+    return decl->getNameAsString();
+  PrintingPolicy policy = ast.getPrintingPolicy();
+  policy.SuppressUnwrittenScope = true;
+  policy.AnonymousTagLocations = false;
+  std::string name;
+  llvm::raw_string_ostream stream(name);
+  decl->getNameForDiagnostic(stream, policy, /*Qualified=*/true);
   return name;
 }
 
 ffi::Linkage Symbols::linkage(const DeclaratorDecl *decl) const {
-  if (!decl->isExternallyVisible())
+  if (isAutomatic(decl) || !decl->isExternallyVisible())
     return ffi::Linkage::Internal;
   if (findAttribute<WeakAttr>(decl))
     return ffi::Linkage::Weak;
   if (const auto *variable = dyn_cast<VarDecl>(decl)) {
+    const bool isRepeated = isDefinition(variable)
+                                ? ast.GetGVALinkageForVariable(variable) != GVA_StrongExternal
+                                : variable->getAnyInitializer() != nullptr;
+    if (ast.getLangOpts().CPlusPlus && isRepeated)
+      return ffi::Linkage::Inline;
     const bool tentative = variable->isThisDeclarationADefinition() == VarDecl::TentativeDefinition;
     return tentative ? ffi::Linkage::Common : ffi::Linkage::External;
   }
@@ -82,11 +130,22 @@ ffi::Linkage Symbols::linkage(const DeclaratorDecl *decl) const {
   return isInline ? ffi::Linkage::Inline : ffi::Linkage::External;
 }
 
-ffi::Symbol Symbols::symbol(const DeclaratorDecl *decl) const {
+ffi::Symbol Symbols::symbol(const DeclaratorDecl *decl, Variant variant) const {
   const auto *section = findAttribute<SectionAttr>(decl);
-  return {toRust(isHandler(decl) ? handlerName(decl) : decl->getNameAsString()),
-          toRust(linkName(decl)), linkage(decl), toRust(section ? section->getName() : ""),
+  return {toRust(isHandler(decl) ? handlerName(decl) : sourceName(decl)),
+          toRust(linkName(decl, variant)), linkage(decl), toRust(section ? section->getName() : ""),
           spans.of(decl->getLocation())};
+}
+
+ffi::Symbol Symbols::derived(const NamedDecl *origin, const std::string &name,
+                             const std::string &linkName) const {
+  return {toRust(name), toRust(linkName),
+          origin->isExternallyVisible() ? ffi::Linkage::Inline : ffi::Linkage::Internal, "",
+          spans.of(origin->getLocation())};
+}
+
+bool Symbols::isOptimized(const FunctionDecl *function) const {
+  return optimized && !(function && findAttribute<OptimizeNoneAttr>(function));
 }
 
 ffi::Attributes Symbols::attributes(const FunctionDecl *function) const {
@@ -98,7 +157,7 @@ ffi::Attributes Symbols::attributes(const FunctionDecl *function) const {
   result.pure = findAttribute<ConstAttr>(function) || findAttribute<PureAttr>(function);
   result.used = findAttribute<UsedAttr>(function) != nullptr;
   result.atomic = hasAnnotation(function, "lockless.atomic");
-  result.optimized = optimized && !findAttribute<OptimizeNoneAttr>(function);
+  result.optimized = isOptimized(function);
   if (const auto *constructor = findAttribute<ConstructorAttr>(function)) {
     result.constructor = true;
     result.priority = compat::priority(constructor, ast);
@@ -133,7 +192,7 @@ std::string Symbols::handlerName(const DeclaratorDecl *handler) const {
     if (name.empty() || compat::endsWith(macro, "_vect"))
       name = macro;
   }
-  return name.empty() ? handler->getNameAsString() : name.str();
+  return name.empty() ? sourceName(handler) : name.str();
 }
 
 } // namespace lockless

@@ -1,11 +1,40 @@
 #include "lower/types.h"
 
+#include "clang/AST/DeclCXX.h"
 #include "clang/AST/Expr.h"
 #include "clang/AST/RecordLayout.h"
 
 namespace lockless {
 
 using namespace clang;
+
+namespace {
+
+const CXXRecordDecl *definedClass(QualType type) {
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  return record ? record->getDefinition() : nullptr;
+}
+
+/// A member of a closure is named after what it captures.
+StringRef fieldName(const FieldDecl *field) {
+  const auto *closure = dyn_cast<CXXRecordDecl>(field->getParent());
+  if (!closure || !closure->isLambda())
+    return field->getName();
+  const LambdaCapture &capture = *std::next(closure->captures_begin(), field->getFieldIndex());
+  return capture.capturesVariable() ? capture.getCapturedVar()->getName() : "this";
+}
+
+} // namespace
+
+bool hasIdentity(QualType type) {
+  const CXXRecordDecl *record = definedClass(type);
+  return record && !record->canPassInRegisters();
+}
+
+bool isEmptyClass(QualType type) {
+  const CXXRecordDecl *record = definedClass(type);
+  return record && record->isEmpty();
+}
 
 QualType Types::valueType(QualType type) {
   if (const auto *atomic = type->getAs<AtomicType>())
@@ -15,8 +44,10 @@ QualType Types::valueType(QualType type) {
 
 bool Types::isScalar(QualType type) const {
   type = valueType(type);
-  if (type->isIncompleteType() || type->isAnyComplexType())
+  if (type->isIncompleteType() || type->isAnyComplexType() || type->isMemberFunctionPointerType())
     return false;
+  if (type->isReferenceType())
+    return true;
   return (type->isScalarType() || type->isFixedPointType()) && ast.getTypeSize(type) <= 64;
 }
 
@@ -26,7 +57,7 @@ bool Types::isExact(QualType type) const {
     return false;
   if (type->isIntegralOrEnumerationType())
     return type->isBooleanType() || ast.getIntWidth(type) == ast.getTypeSize(type);
-  return type->hasPointerRepresentation();
+  return type->hasPointerRepresentation() || type->isMemberDataPointerType();
 }
 
 bool Types::hasVolatilePart(QualType type) {
@@ -38,8 +69,11 @@ bool Types::hasVolatilePart(QualType type) {
     return false;
   if (const auto known = volatileRecords.find(record); known != volatileRecords.end())
     return known->second;
-  const bool result = llvm::any_of(
+  bool result = llvm::any_of(
       record->fields(), [&](const FieldDecl *field) { return hasVolatilePart(field->getType()); });
+  if (const CXXRecordDecl *derived = definedClass(type))
+    for (const CXXBaseSpecifier &base : derived->bases())
+      result = result || hasVolatilePart(base.getType());
   volatileRecords[record] = result;
   return result;
 }
@@ -63,6 +97,13 @@ uint64_t Types::bytes(QualType type) const {
   if (type->isIncompleteType() || type->isFunctionType() || !type->isConstantSizeType())
     return 0;
   return ast.getTypeSizeInChars(type).getQuantity();
+}
+
+uint64_t Types::dataBytes(QualType type) const {
+  const CXXRecordDecl *record = definedClass(type);
+  if (!record)
+    return bytes(type);
+  return record->isEmpty() ? 0 : ast.getASTRecordLayout(record).getDataSize().getQuantity();
 }
 
 uint8_t Types::alignment(QualType type) const {
@@ -113,20 +154,44 @@ LayoutId Types::newLayout(QualType type) {
   return ir.opaque_layout(total);
 }
 
-LayoutId Types::recordLayout(const RecordDecl *record, QualType flexibleArray) {
+/// The layout of a base leaves out its virtual bases, which only a complete object places.
+LayoutId Types::recordLayout(const RecordDecl *record, QualType flexibleArray, bool isBase) {
   const ASTRecordLayout &positions = ast.getASTRecordLayout(record);
-  uint64_t total = positions.getSize().getQuantity();
+  uint64_t total = (isBase ? positions.getNonVirtualSize() : positions.getSize()).getQuantity();
   std::vector<ffi::Field> fields;
+  if (const auto *derived = dyn_cast<CXXRecordDecl>(record)) {
+    const auto addBase = [&](const CXXBaseSpecifier &specifier) {
+      const CXXRecordDecl *base = definedClass(specifier.getType());
+      const CharUnits offset = specifier.isVirtual() ? positions.getVBaseClassOffset(base)
+                                                     : positions.getBaseClassOffset(base);
+      // A virtual base that is only a table pointer may share that with some other base.
+      const bool isShared = specifier.isVirtual() && ast.isNearlyEmpty(base);
+      if (!base->isEmpty() && !isShared)
+        fields.push_back(
+            {"", static_cast<uint32_t>(offset.getQuantity()), recordLayout(base, {}, true)});
+    };
+    if (derived->isDynamicClass() &&
+        (!positions.getPrimaryBase() || positions.isPrimaryBaseVirtual()))
+      fields.push_back({"_vptr", 0, layout(ast.VoidPtrTy)});
+    for (const CXXBaseSpecifier &base : derived->bases())
+      if (!base.isVirtual())
+        addBase(base);
+    if (!isBase)
+      llvm::for_each(derived->vbases(), addBase);
+  }
   for (const FieldDecl *field : record->fields()) {
-    if (field->isBitField())
+    if (field->isBitField() || field->isZeroSize(ast))
       continue;
     QualType type = field->getType();
     if (type->isIncompleteArrayType() && !flexibleArray.isNull())
       type = flexibleArray;
     const auto offset = static_cast<uint32_t>(positions.getFieldOffset(field->getFieldIndex()) / 8);
     total = std::max(total, offset + bytes(type));
-    fields.push_back({toRust(field->getName()), offset, layout(type)});
+    fields.push_back({toRust(fieldName(field)), offset, layout(type)});
   }
+  llvm::stable_sort(fields, [](const ffi::Field &left, const ffi::Field &right) {
+    return left.offset < right.offset;
+  });
   return ir.record_layout(total, record->isUnion(), toSlice(fields));
 }
 

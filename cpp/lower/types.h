@@ -9,6 +9,14 @@
 
 namespace lockless {
 
+inline bool needsDestruction(clang::QualType type) {
+  return type.isDestructedType() == clang::QualType::DK_cxx_destructor;
+}
+
+/// A class whose objects cannot be moved by copying their bytes.
+bool hasIdentity(clang::QualType type);
+bool isEmptyClass(clang::QualType type);
+
 class Types {
 public:
   Types(const clang::ASTContext &ast, ffi::Unit &ir) : ast(ast), ir(ir) {}
@@ -16,7 +24,7 @@ public:
   /// The type of the value in an object: canonical, and neither qualified nor _Atomic.
   static clang::QualType valueType(clang::QualType type);
 
-  /// Whether its values fit a register.
+  /// Whether its values fit a register. A reference is a pointer.
   bool isScalar(clang::QualType type) const;
   /// Whether its values live in memory: it is neither a scalar nor void.
   bool isMemory(clang::QualType type) const { return !type->isVoidType() && !isScalar(type); }
@@ -32,6 +40,8 @@ public:
 
   /// Zero for a type whose size is unknown or varies.
   uint64_t bytes(clang::QualType type) const;
+  /// Without the padding at the end of a class, in which a derived class may keep members.
+  uint64_t dataBytes(clang::QualType type) const;
   uint8_t alignment(clang::QualType type) const;
 
   LayoutId layout(clang::QualType type);
@@ -40,7 +50,8 @@ public:
 
 private:
   LayoutId newLayout(clang::QualType type);
-  LayoutId recordLayout(const clang::RecordDecl *record, clang::QualType flexibleArray);
+  LayoutId recordLayout(const clang::RecordDecl *record, clang::QualType flexibleArray,
+                        bool isBase = false);
 
   const clang::ASTContext &ast;
   ffi::Unit &ir;

@@ -32,7 +32,7 @@ fn preprocessing_and_assembling_are_left_alone() {
 
 #[test]
 fn what_is_left_out_gets_a_remark_that_is_never_an_error() {
-    for (language, source) in [("c++", "int x;"), ("c", "asm(\"nop\");")] {
+    for (language, source) in [("objective-c", "int x;"), ("c", "asm(\"nop\");")] {
         let compile = Compile::new().option("deny").flags(["-Werror", "-x", language]);
         let findings = compile.source(source).succeeded().findings();
         let [finding] = &findings[..] else { panic!("{findings:?}") };
