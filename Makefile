@@ -1,6 +1,10 @@
-# make               builds target/release/liblockless.so
+# make               builds liblockless.so and lockless in target/release
+# make install       installs them under PREFIX, with the header, manual and completions
+# make uninstall     removes all that again
+# make package       builds a Debian package in target/package
 # make demo          builds an example firmware with the plugin and shows its warning
 # make test          runs all tests
+# make diagnostics   runs only the tests of the plugin's diagnostics
 # make lint          checks formatting and runs the linters
 # make case-studies  measures the examples and prints the table as Markdown
 # make setup         only installs what the tests need
@@ -13,11 +17,30 @@ export LLVM_CONFIG
 CARGO_TARGET_DIR ?= target
 export CARGO_TARGET_DIR
 
-.PHONY: all demo test lint case-studies setup clean
+PREFIX ?= /usr/local
+DESTDIR ?=
+
+# The folder of what is installed. Naming one skips the build. So does sudo, if there is a build
+# already: root seldom has Rust, and would leave its own files in the target folder.
+ifndef BUILT
+BUILT := $(CARGO_TARGET_DIR)/release
+BUILD_FIRST := $(if $(and $(SUDO_USER),$(wildcard $(BUILT)/lockless)),,all)
+endif
+
+.PHONY: all install uninstall package demo test diagnostics lint case-studies setup clean
 
 all:
 	@tools/setup.sh build
 	cargo build --release --locked
+
+install: $(BUILD_FIRST)
+	@tools/install.sh install "$(DESTDIR)" "$(PREFIX)" "$(BUILT)"
+
+uninstall:
+	@tools/install.sh uninstall "$(DESTDIR)" "$(PREFIX)"
+
+package: $(BUILD_FIRST)
+	@tools/package.sh "$(BUILT)" "$(CARGO_TARGET_DIR)/package"
 
 # The plugin speaks only while a file compiles, so the firmware is always rebuilt.
 demo: all
@@ -27,6 +50,10 @@ demo: all
 
 test: setup
 	cargo test --release --locked --no-fail-fast
+
+diagnostics:
+	@tools/setup.sh firmware
+	cargo test --release --locked --test diagnostics
 
 lint:
 	@tools/setup.sh lint

@@ -16,11 +16,19 @@ step() {
     "$@" || failed+=("$name")
 }
 
-# Needs the headers that cxx generates, so it runs after clippy. Each file takes a whole core and
-# about a gigabyte for Clang's headers, hence two at a time.
+# Needs the headers that cxx generates, so it runs after clippy. Most of a file's cost is Clang's
+# headers, so the files are dealt into two sources that include them, one for each of two cores.
+# The static analyser follows an included .cpp file only from a source with this name.
 tidy() {
-    printf '%s\0' cpp/**/*.cpp | xargs --null --no-run-if-empty --max-procs=2 -I '{}' \
-        clang-tidy-19 --quiet --warnings-as-errors='*' '{}' -- -std=c++17 -fno-rtti -I cpp \
+    local folder=$target/tidy files=(cpp/**/*.cpp) index
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    for index in "${!files[@]}"; do
+        printf '#include "%s" // NOLINT(bugprone-suspicious-include)\n' "${files[index]#cpp/}" \
+            >>"$folder/UnifiedSource$((index % 2)).cpp"
+    done
+    printf '%s\0' "$folder"/*.cpp | xargs --null --max-procs=2 -I '{}' \
+        clang-tidy-19 --quiet --config-file=cpp/.clang-tidy '{}' -- -std=c++17 -fno-rtti -I cpp \
         -isystem "$target/cxxbridge" -isystem "$("$llvm_config" --includedir)"
 }
 
