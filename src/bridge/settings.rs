@@ -3,11 +3,11 @@
 use cxx::CxxString;
 
 use super::guard::guard;
-use crate::options::Options;
+use crate::options::Overrides;
 
 #[derive(Default)]
 pub struct Settings {
-    pub(super) options: Options,
+    pub(super) overrides: Overrides,
 }
 
 pub fn new_settings() -> Box<Settings> {
@@ -19,8 +19,8 @@ impl Settings {
         let result = guard(|| {
             let argument = argument.to_string_lossy();
             let result = match argument.split_once('=') {
-                Some((key, value)) => self.options.set(key, Some(value)),
-                None => self.options.set(&argument, None),
+                Some((key, value)) => self.overrides.push(key, Some(value)),
+                None => self.overrides.push(&argument, None),
             };
             result.err().map(|error| error.to_string()).unwrap_or_default()
         });

@@ -11,7 +11,6 @@ use anyhow::{Context, Result, ensure};
 use super::inputs::Linked;
 use super::{fault, say};
 use crate::bridge::guard;
-use crate::check::Check;
 use crate::driver::{self, Outcome};
 use crate::ir::{self, Program, SourceFile};
 use crate::options::{Format, Options, Overrides};
@@ -73,7 +72,7 @@ impl Session {
         }
         let Outcome { mut findings, coverage, stats } = analyse(program, &options)?;
         let summary = Summary::new(&findings, linked.files, coverage);
-        findings.retain(|it| it.check != Check::Incomplete || options.is_on(Check::Incomplete));
+        options.hide_remarks(&mut findings);
         let report =
             Report { program, name, findings: &findings, summary: &summary, deny: options.deny };
 
@@ -103,7 +102,7 @@ impl Session {
     }
 }
 
-/// The outcome has every remark, since the coverage line counts even those that are not shown.
+/// Having analysed nothing is an error, never a pass. The outcome has every remark.
 pub(super) fn analyse(program: &Program, options: &Options) -> Result<Outcome> {
     ensure!(
         program.functions.values().any(|function| function.body().is_some()),
@@ -115,8 +114,7 @@ pub(super) fn analyse(program: &Program, options: &Options) -> Result<Outcome> {
          For AVR, compile with --target=avr -mmcu=DEVICE",
         program.platform.architecture
     );
-    let mut options = options.clone();
-    options.set("enable", Some(Check::Incomplete.name()))?;
+    let options = options.with_remarks();
     thread::scope(|scope| {
         let work = || guard(|| driver::analyse(program, &options));
         let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);

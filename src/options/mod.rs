@@ -11,7 +11,7 @@ pub use overrides::Overrides;
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::check::{Check, Profile};
+use crate::check::{Check, Finding, Profile};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
@@ -95,6 +95,18 @@ impl Options {
             _ => return Err(unknown_key(key, &KEYS.map(|key| key.name))),
         }
         Ok(())
+    }
+
+    /// The same with `incomplete` on, since a summary counts even the remarks that are not shown.
+    pub fn with_remarks(&self) -> Self {
+        let mut options = self.clone();
+        transfer(&[Check::Incomplete], &mut options.disable, &mut options.enable);
+        options
+    }
+
+    /// Drops the remarks that only [`Self::with_remarks`] let through.
+    pub fn hide_remarks(&self, findings: &mut Vec<Finding>) {
+        findings.retain(|it| it.check != Check::Incomplete || self.is_on(Check::Incomplete));
     }
 
     /// Whether the findings of `check` are reported.
