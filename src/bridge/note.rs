@@ -5,6 +5,7 @@ use cxx::CxxString;
 use super::guard::guard;
 use super::unit::Unit;
 use crate::ir::{self, NOTE_OWNER, NOTE_SECTION, NOTE_TYPE};
+use crate::report::record_checksums;
 
 const BYTES_PER_LINE: usize = 64;
 
@@ -16,6 +17,7 @@ impl Unit {
             }
             let mut program = self.program.clone();
             program.set_directory(&directory.to_string_lossy());
+            record_checksums(&mut program);
             assembly(&ir::encode(&program))
         });
         // The report has a remark on a unit that failed, and a link names code that has no IR.

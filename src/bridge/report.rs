@@ -1,31 +1,73 @@
 //! Analyses a finished unit, and words the result for Clang to print.
 
-use super::ffi::{Diagnostic, Note, Report, Severity};
+use std::path::Path;
+
+use super::ffi::{self, Diagnostic, Note};
 use super::guard::guard;
 use super::settings::Settings;
 use super::unit::Unit;
 use crate::check::{Check, Finding};
-use crate::driver;
+use crate::driver::{self, Outcome};
 use crate::ir::{self, SpanId};
-use crate::options::Options;
+use crate::options::{Format, Options};
+use crate::report::{Destination, Report, Severity, Summary, headline, json};
 
 /// The Clang side makes the start of the main file its first span.
 const WHOLE_FILE: SpanId = SpanId(0);
 
 impl Unit {
-    pub fn analyse(&mut self, settings: &Settings) -> Report {
-        let options = &settings.options;
+    pub fn analyse(&mut self, settings: &Settings) -> ffi::Report {
         let mut text = String::new();
-        let result = guard(|| self.findings(options, &mut text)).and_then(|result| result);
-        let findings = result.unwrap_or_else(|reason| {
-            let message = format!("this file was not analysed: {reason}");
-            remark(WHOLE_FILE, message, options).into_iter().collect()
-        });
-        let diagnostics = findings.into_iter().map(|finding| diagnostic(finding, options));
-        Report { diagnostics: diagnostics.collect(), text }
+        let diagnostics = match guard(|| self.diagnostics(settings, &mut text)) {
+            Ok(Ok(diagnostics)) => diagnostics,
+            Ok(Err(mistake)) => vec![Diagnostic {
+                severity: ffi::Severity::Error,
+                span: WHOLE_FILE.0,
+                message: format!("lockless: {mistake}"),
+                notes: Vec::new(),
+            }],
+            Err(panic) => vec![diagnostic(not_analysed(&panic), false)],
+        };
+        ffi::Report { diagnostics, text }
     }
 
-    fn findings(&mut self, options: &Options, text: &mut String) -> Result<Vec<Finding>, String> {
+    /// Fails only on a mistake of the user's: a bad configuration, or an output that is refused.
+    fn diagnostics(
+        &self,
+        settings: &Settings,
+        text: &mut String,
+    ) -> anyhow::Result<Vec<Diagnostic>> {
+        let program = &self.program;
+        let source = program.spans.get(WHOLE_FILE).map(|span| &*program.files[span.file].path);
+        let options = settings.overrides.resolve(source.and_then(|it| Path::new(it).parent()))?;
+
+        let result = guard(|| self.outcome(&options, text)).and_then(|result| result);
+        let Outcome { mut findings, coverage, stats } = result.unwrap_or_else(|reason| Outcome {
+            findings: vec![not_analysed(&reason)],
+            ..Outcome::default()
+        });
+        text.extend(stats);
+        let summary = Summary::new(&findings, 1, coverage);
+        options.hide_remarks(&mut findings);
+
+        let deny = options.deny;
+        if options.format == Format::Json {
+            let mut document = json::Document::default();
+            document.add(&Report {
+                program,
+                name: source,
+                findings: &findings,
+                summary: &summary,
+                deny,
+            });
+            Destination::new(options.output.as_deref(), source).write(&document.render())?;
+            // Only an error that Clang prints makes it fail.
+            findings.retain(|finding| Severity::of(finding, deny) == Severity::Error);
+        }
+        Ok(findings.into_iter().map(|finding| diagnostic(finding, deny)).collect())
+    }
+
+    fn outcome(&self, options: &Options, text: &mut String) -> Result<Outcome, String> {
         if let Some(failure) = self.failure.clone() {
             return Err(failure);
         }
@@ -33,30 +75,24 @@ impl Unit {
         if options.dump_ir {
             text.push_str(&ir::print(&self.program));
         }
-        let outcome = driver::analyse(&self.program, options);
-        text.extend(outcome.stats);
-        Ok(outcome.findings)
+        Ok(driver::analyse(&self.program, &options.with_remarks()))
     }
 }
 
-fn remark(span: SpanId, message: String, options: &Options) -> Option<Finding> {
-    let check = Check::Incomplete;
-    options.is_on(check).then_some(Finding::new(check, span, message))
+fn not_analysed(reason: &str) -> Finding {
+    Finding::new(Check::Incomplete, WHOLE_FILE, format!("this file was not analysed: {reason}"))
 }
 
-fn diagnostic(finding: Finding, options: &Options) -> Diagnostic {
-    let severity = match finding.check {
-        Check::Incomplete => Severity::Remark,
-        _ if options.deny => Severity::Error,
-        _ => Severity::Warning,
+fn diagnostic(finding: Finding, deny: bool) -> Diagnostic {
+    let severity = match Severity::of(&finding, deny) {
+        Severity::Remark => ffi::Severity::Remark,
+        Severity::Warning => ffi::Severity::Warning,
+        Severity::Error => ffi::Severity::Error,
     };
+    let message = headline(&finding);
     let notes = finding.notes.into_iter();
-    Diagnostic {
-        severity,
-        span: finding.span.0,
-        message: format!("{} [lockless-{}]", finding.message, finding.check.name()),
-        notes: notes.map(|note| Note { span: note.span.0, message: note.message }).collect(),
-    }
+    let notes = notes.map(|note| Note { span: note.span.0, message: note.message }).collect();
+    Diagnostic { severity, span: finding.span.0, message, notes }
 }
 
 #[cfg(test)]
@@ -66,13 +102,13 @@ mod tests {
     #[test]
     fn a_panic_in_the_builder_becomes_one_remark_even_under_deny() {
         let mut settings = Settings::default();
-        settings.options.deny = true;
+        settings.overrides.push("deny", None).unwrap();
         let mut unit = Unit::default();
         unit.register_value(7);
         unit.register_value(8);
         let report = unit.analyse(&settings);
         let [remark] = &report.diagnostics[..] else { panic!("expected one diagnostic") };
-        assert!(remark.severity == Severity::Remark);
+        assert!(remark.severity == ffi::Severity::Remark);
         assert!(remark.message.starts_with("this file was not analysed: internal error at "));
         assert!(remark.message.ends_with("[lockless-incomplete]"));
     }

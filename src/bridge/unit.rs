@@ -51,7 +51,7 @@ impl Unit {
     }
 
     pub fn file(&mut self, path: &CxxString, system: bool) -> u32 {
-        let file = SourceFile { path: path.to_string(), system, directory: String::new() };
+        let file = SourceFile { path: path.to_string(), system, ..SourceFile::default() };
         self.edit(|unit| unit.program.files.push(file).0)
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::arguments::Check;
 use super::parse::{self, Compilation};
@@ -17,8 +17,9 @@ const SOURCE_EXTENSIONS: [&str; 9] = ["c", "i", "C", "cc", "cp", "cpp", "cxx", "
 pub fn run(arguments: Check) -> Result<ExitCode> {
     for input in &arguments.inputs {
         let name = input.display();
-        let metadata = input.metadata().with_context(|| format!("cannot read {name}"));
-        let metadata = metadata.map_err(|error| anyhow::anyhow!("{error:#}. Check the path"))?;
+        let metadata = input.metadata().map_err(|error| {
+            anyhow!("cannot read {name}: {error}; check its path, or build it first")
+        })?;
         ensure!(
             !metadata.is_dir(),
             "{name} is a folder. Name the program's files, or a compilation database with '-p {name}'"

@@ -97,7 +97,8 @@ fn plugin(source: &Path) -> Result<Verdict> {
     };
     let name = plugin.display();
     let candidates = [on_path(&format!("clang-{CLANG}")), on_path("clang")];
-    let clang = candidates.into_iter().flatten().find(|it| major_version(it).as_deref() == Some(CLANG));
+    let clang =
+        candidates.into_iter().flatten().find(|it| major_version(it).as_deref() == Some(CLANG));
     let clang = clang.with_context(|| {
         format!(
             "{name} was built for Clang {CLANG}, which is not on the PATH.\n\

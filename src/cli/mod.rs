@@ -7,6 +7,8 @@ pub mod inputs;
 pub mod parse;
 pub mod session;
 
+mod check;
+mod doctor;
 mod manuals;
 
 use std::io::{self, Write};
@@ -33,12 +35,13 @@ pub fn main() -> ExitCode {
 
 fn run() -> Result<ExitCode> {
     match Arguments::read().action {
-        Action::Check(_) | Action::Doctor => Err(anyhow!("this command is not available yet")),
+        Action::Check(arguments) => check::run(arguments),
         Action::Build(arguments) => {
             // The build goes here: `build::run(&arguments.command, &session)`, then `finish`.
             Session::new(arguments.options, &[])?.finish()?;
             Err(anyhow!("this command is not available yet"))
         }
+        Action::Doctor => doctor::run(),
         Action::Manuals { folder } => manuals::write(&folder).map(|()| ExitCode::SUCCESS),
     }
 }

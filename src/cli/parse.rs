@@ -78,6 +78,7 @@ pub fn parse(compilation: &Compilation) -> Result<Program> {
     let mut parsed =
         parse_in(compilation, &directory).with_context(|| format!("cannot parse {name}"))?;
     parsed.program.set_directory(&normalize(&directory).to_string_lossy());
+    crate::report::record_checksums(&mut parsed.program);
     Ok(parsed.program)
 }
 

@@ -12,7 +12,7 @@ use super::inputs::Linked;
 use super::{fault, say};
 use crate::bridge::guard;
 use crate::driver::{self, Outcome};
-use crate::ir::{self, Program, SourceFile};
+use crate::ir::{self, Program};
 use crate::options::{Format, Options, Overrides};
 use crate::report::{Destination, Report, Summary, json, text};
 use crate::target;
@@ -129,7 +129,7 @@ fn source_folders(program: &Program) -> impl Iterator<Item = PathBuf> {
     let mains = mains.map(|main| &program.files[program.spans[main.symbol.span].file]);
     let files = mains.chain(program.files.values()).filter(|file| !file.system);
     let mut seen = BTreeSet::new();
-    let folders = files.map(|file: &SourceFile| folder_of(Path::new(&file.path)));
+    let folders = files.map(|file| folder_of(&file.location()));
     folders.filter(move |folder| seen.insert(folder.clone()))
 }
 

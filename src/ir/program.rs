@@ -77,6 +77,8 @@ pub struct SourceFile {
     pub system: bool,
     /// The folder that a relative `path` starts from. Empty for the current one.
     pub directory: String,
+    /// The CRC-32 of its text when it was compiled, so that no later text is quoted for it.
+    pub checksum: Option<u32>,
 }
 
 impl SourceFile {

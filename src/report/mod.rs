@@ -9,6 +9,7 @@ mod sources;
 mod summary;
 
 pub use destination::Destination;
+pub use sources::record_checksums;
 pub use summary::Summary;
 
 use crate::check::{Check, Finding};

@@ -1,6 +1,7 @@
 //! Reads the source files that findings point into.
 
 use std::fs;
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
@@ -34,12 +35,27 @@ impl<'a> Sources<'a> {
     }
 }
 
+/// Notes what each file holds now, for IR that will be stored. System headers seldom change.
+pub fn record_checksums(program: &mut Program) {
+    for file in program.files.values_mut().filter(|file| !file.system) {
+        file.checksum = contents(&file.location()).map(|text| crc32fast::hash(&text));
+    }
+}
+
 fn read(file: &SourceFile) -> Result<Lines, Unavailable> {
-    let path = std::path::PathBuf::from(&file.path);
-    // A pipe or a device, such as /dev/stdin, would block.
-    let text = path.is_file().then(|| fs::read(path).ok()).flatten();
+    // A project that has moved since its build is still found from inside it.
+    let text =
+        contents(&file.location()).or_else(|| file.checksum.and(contents(file.path.as_ref())));
     let text = text.ok_or(Unavailable::Missing)?;
-    Ok(split(&text))
+    match file.checksum {
+        Some(checksum) if checksum != crc32fast::hash(&text) => Err(Unavailable::Changed),
+        _ => Ok(split(&text)),
+    }
+}
+
+/// Nothing for a pipe or a device, such as `/dev/stdin`, which would block.
+fn contents(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| fs::read(path).ok())?
 }
 
 /// As in Clang, a line ends at LF, CRLF or a lone CR.

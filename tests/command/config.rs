@@ -42,7 +42,8 @@ fn the_input_and_then_the_current_folder_come_after_the_sources() {
     built.link();
     elsewhere.write("out/fw.elf", fs::read(built.path("fw.elf")).unwrap());
     elsewhere.write("work/lockless.toml", QUIET);
-    let check = || run(elsewhere.command("check ../out/fw.elf").current_dir(elsewhere.path("work")));
+    let check =
+        || run(elsewhere.command("check ../out/fw.elf").current_dir(elsewhere.path("work")));
     check().exited(0);
     elsewhere.write("out/lockless.toml", "");
     check().exited(1);

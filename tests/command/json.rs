@@ -13,7 +13,8 @@ fn version_1_has_these_fields() {
         "findings": 1, "files": 2, "handlers": 1, "shared_variables": 1,
         "array_accesses": 1, "array_accesses_proved": 1, "incomplete": 0, "without_ir": [],
     });
-    let read = json!({"kind": "read", "context": "main", "file": "main.c", "line": 7, "column": 39});
+    let read =
+        json!({"kind": "read", "context": "main", "file": "main.c", "line": 7, "column": 39});
     let write = json!({
         "kind": "write", "context": "TIMER0_OVF_vect", "file": "timer.c", "line": 3, "column": 24,
     });

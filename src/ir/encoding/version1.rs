@@ -36,7 +36,7 @@ records! {
     Platform {
         architecture: String, device: String, pointer_bits: u8, int_bits: u8, big_endian: bool,
     }
-    SourceFile { path: String, system: bool, directory: String }
+    SourceFile { path: String, system: bool, directory: String, checksum: Option<u32> }
     Span { file: FileId, caret: Position, start: Position, end: Position }
     Omission { span: SpanId, message: String }
     Scalar { bits: u8, kind: ScalarKind }
