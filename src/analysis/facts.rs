@@ -14,8 +14,9 @@ use super::prepare::{HandlerId, Unit};
 use super::survey::Survey;
 use super::survey::clusters::{ClusterSet, changes_flag, is_fenced};
 use super::survey::region::Region;
+use super::update::BitUse;
 use crate::domain::{Env, Value};
-use crate::ir::{BlockId, FunctionId, Instruction, ObjectId, Table};
+use crate::ir::{BlockId, FunctionId, Instruction, ObjectId, RegId, Table};
 
 crate::ids! {
     ActivationId;
@@ -81,6 +82,10 @@ pub struct Trace {
     pub events: Vec<Event>,
     pub successors: SmallVec<[BlockId; 2]>,
     pub returns: bool,
+    /// The interrupt flag was taken to be clear here only because its value was not known.
+    pub is_doubtful: bool,
+    /// For each register of the exit's condition that depends on shared data, its value on each edge.
+    pub tested: Vec<(BlockId, RegId, Value)>,
 }
 
 #[derive(Clone)]
@@ -137,8 +142,20 @@ pub struct Access {
     pub found: Option<Value>,
     /// What is written to a scalar.
     pub stored: Option<Value>,
+    pub change: Change,
+    /// The hardware adds it to a read, or a write, of this register.
+    pub cause: Option<(Region, bool)>,
     /// The rivals that can run at it.
     pub window: Option<Rc<Window>>,
+}
+
+/// What a write does to each bit of a scalar. A block may have any bit changed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Change {
+    pub may_set: u64,
+    pub may_clear: u64,
+    /// How it uses a read of the same place just before it.
+    pub usage: BitUse,
 }
 
 /// A state in which handlers can run, and which already includes all that they do.

@@ -8,5 +8,6 @@ pub mod facts;
 pub mod prepare;
 pub mod survey;
 mod types;
+pub mod update;
 
 pub use engine::{Settings, run};

@@ -24,6 +24,18 @@ pub struct Register {
     pub reset: u8,
 }
 
+/// Something that an access of an I/O register does besides reading or writing it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quirk {
+    /// The high byte of this 16-bit register passes through a latch, which others share. A read
+    /// takes the low byte first, and a write the high byte.
+    Latched { address: u32, latch: u8, on_read: bool },
+    /// A one written here toggles that bit of `port`.
+    Toggles { address: u32, port: u32 },
+    /// A one written to these bits clears them, and a zero does nothing.
+    ClearsOnOne(Bits),
+}
+
 /// How the hardware starts a handler.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Vector {
@@ -35,6 +47,8 @@ pub struct Vector {
     pub interruptible: bool,
     /// The hardware can start it again while it runs.
     pub reenters: bool,
+    /// The address of the counter whose overflow starts it.
+    pub counter: Option<u32>,
 }
 
 /// Memory that a library keeps to itself.
@@ -73,6 +87,11 @@ pub trait Target {
     /// The registers to follow, in order of address: the interrupt flag's, every enable bit's and
     /// the general-purpose ones.
     fn registers(&self) -> &[Register];
+
+    fn quirks(&self) -> Vec<Quirk>;
+
+    /// Whether an optimising compiler sets or clears one constant bit at `address` with one instruction.
+    fn has_bit_instruction(&self, address: u32) -> bool;
 
     /// The absolute addresses below this are I/O registers, not RAM.
     fn io_end(&self) -> u32;

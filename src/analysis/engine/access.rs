@@ -5,17 +5,19 @@
 
 use std::rc::Rc;
 
-use super::eval::Term;
+use smallvec::SmallVec;
+
 use super::interpreter::{Interpreter, set};
 use super::locate::{Length, Location};
-use super::memory::BYTE;
-use super::world::{Mode, World, Worlds};
-use crate::analysis::facts::{Access, EventKind, Window};
+
+use super::world::{World, Worlds};
+use crate::analysis::facts::{Access, Change, EventKind, Window};
 use crate::analysis::survey::cells::Content;
 use crate::analysis::survey::clusters::ClusterSet;
 use crate::analysis::survey::effects::insert;
-use crate::domain::{Int, Lattice, Value, VarSet};
-use crate::ir::{ExprId, Place, RegId};
+use crate::analysis::update::{self, BitUse};
+use crate::domain::{Lattice, Value, VarSet};
+use crate::ir::{Block, Exit, ExprId, Place, RegId};
 
 /// An access that has begun.
 pub struct Pending {
@@ -28,42 +30,64 @@ pub struct Pending {
 }
 
 impl Interpreter<'_, '_> {
-    /// Resolves an access, and lets the handlers that conflict with it run first.
+    /// Resolves an access, and lets the handlers that conflict with it run first. A write says how it
+    /// uses what it overwrites.
     pub fn begin(
         &mut self,
         world: &mut World,
         place: &Place,
         length: &Length,
-        is_write: bool,
+        write: Option<BitUse>,
     ) -> Pending {
-        let location = self.locate(&world.env, place.address, length, is_write);
-        let rivals = location
-            .cells
-            .iter()
-            .fold(0, |set, &cell| set | self.survey.clusters.rivals(cell, is_write));
-        let effect = &mut self.behaviour.effect;
-        insert(
-            if is_write { &mut effect.writes } else { &mut effect.reads },
-            location.cells.iter().copied(),
-        );
+        let mut location = self.locate(&world.env, place.address, length, write.is_some());
+        let usage = write.unwrap_or_default();
+        location.cells.extend(self.enable_bits(world, &location, usage.kept));
+        let changed = if write.is_some() { !usage.kept } else { 0 };
         let access = Access {
-            is_write,
+            is_write: write.is_some(),
             size: length.exact(),
-            regions: location.regions[..location.reliable].into(),
+            regions: SmallVec::new(),
             bits: self.field_bits(place, length),
             is_volatile: place.volatile,
             is_wide: !place.atomic && length.upper() > self.engine.settings.atomic_bytes.into(),
             is_held: world.mode.holds > 0,
             is_stable: self.outline.stable_loads.contains(&self.position),
-            rivals,
+            rivals: 0,
             found: None,
             stored: None,
-            window: self.window(world, rivals),
+            change: Change { may_set: changed, may_clear: changed, usage },
+            cause: None,
+            window: None,
         };
+        self.begin_at(world, location, access)
+    }
+
+    pub fn begin_at(
+        &mut self,
+        world: &mut World,
+        location: Location,
+        mut access: Access,
+    ) -> Pending {
+        let is_write = access.is_write;
+        let effect = &mut self.behaviour.effect;
+        insert(
+            if is_write { &mut effect.writes } else { &mut effect.reads },
+            location.cells.iter().copied(),
+        );
+        access.regions = location.regions[..location.reliable].into();
+        access.rivals = location
+            .cells
+            .iter()
+            .fold(0, |set, &cell| set | self.survey.clusters.rivals(cell, is_write));
+        access.window = self.window(world, access.rivals);
+        let may_mind = access.rivals & !world.watch.indifferent(&location.cells, is_write) != 0;
         let mut pending = Pending { location, access, is_torn: false, is_overwritten: false };
         let by_letter = self.engine.settings.type_bounds && self.is_ill_formed;
-        if let Some(window) =
-            pending.access.window.clone().filter(|_| pending.access.is_wide || by_letter)
+        if let Some(window) = pending
+            .access
+            .window
+            .clone()
+            .filter(|_| may_mind && (pending.access.is_wide || by_letter))
         {
             let effect = self.engine.effect_of(&window);
             let reaches = |cells: &VarSet| {
@@ -100,31 +124,39 @@ impl Interpreter<'_, '_> {
         let (rivals, is_write) = (access.rivals, access.is_write);
         let is_used =
             location.cells.iter().any(|&cell| self.survey.clusters.rivals(cell, true) != 0);
-        world.dirty |= rivals;
+        let unsettled =
+            rivals & (world.dirty | !world.watch.indifferent(&location.cells, is_write));
+        world.dirty |= unsettled;
         if !access.regions.is_empty() && (is_used || access.is_volatile) {
             self.record(EventKind::Access(Rc::new(access)));
         }
         if is_unbounded {
             self.let_handlers_run(world, world.dirty);
-        } else if is_write && is_followed {
-            self.let_handlers_run(world, rivals);
+        } else if is_write && is_followed && !self.is_last_of_handler() {
+            self.let_handlers_run(world, unsettled);
         }
+    }
+
+    /// Whether a handler returns right after this instruction. What would interrupt it there does the
+    /// same by running after it.
+    fn is_last_of_handler(&self) -> bool {
+        let (block, index) = self.position;
+        let block = &self.body.blocks[block];
+        let returns = |block: &Block| matches!(block.exit, Exit::Return(_));
+        let is_next = matches!(block.exit, Exit::Goto(next) if self.body.blocks[next].instructions.is_empty() && returns(&self.body.blocks[next]));
+        index + 1 == block.instructions.len()
+            && (returns(block) || is_next)
+            && self.survey.is_only_a_handler[self.function]
     }
 
     pub fn load(&mut self, world: &mut World, to: RegId, from: &Place) {
         let ty = self.eval.register_type(to);
-        let mut pending = self.begin(world, from, &Length::exactly((ty.bits / 8).into()), false);
+        let mut pending = self.begin(world, from, &Length::exactly((ty.bits / 8).into()), None);
         let location = &pending.location;
         let mut term = if location.certain().is_some()
             && location.cells[..] == [self.survey.cells.flag_cell]
         {
-            let mask = u64::from(self.survey.cells.flag.mask);
-            let flag = if world.mode.is_on {
-                Int::from_bits(BYTE, 0, mask)
-            } else {
-                Int::from_bits(BYTE, mask, 0)
-            };
-            Value::from(flag.cast(ty)).into()
+            Value::from(self.flag_value(world.mode).cast(ty)).into()
         } else {
             self.read(&world.env, location, ty)
         };
@@ -153,13 +185,31 @@ impl Interpreter<'_, '_> {
         });
         self.loaded.push(cell.map(|cell| (to, cell)));
         set(&mut world.env, self.vars.register(to), term);
+        self.add_side_effects(world, &pending);
         self.finish(world, pending);
     }
 
     pub fn store(&mut self, mut world: World, to: &Place, value: ExprId, out: &mut Worlds) {
-        let mut pending =
-            self.begin(&mut world, to, &Length::exactly(self.body.exprs[value].ty.bytes()), true);
-        let term = self.eval.term(&world.env, value);
+        let known = |expr| {
+            let bits = self.eval.value(&world.env, expr).as_int();
+            (bits.zeros(), bits.ones())
+        };
+        let usage = update::of_store(
+            self.body,
+            &self.body.blocks[self.position.0].instructions,
+            self.position.1,
+            &known,
+        );
+        let mut pending = self.begin(
+            &mut world,
+            to,
+            &Length::exactly(self.body.exprs[value].ty.bytes()),
+            Some(usage),
+        );
+        let mut term = self.eval.term(&world.env, value);
+        let change = &mut pending.access.change;
+        change.may_set &= !term.value.as_int().zeros();
+        change.may_clear &= !term.value.as_int().ones();
         if pending.access.rivals != 0 {
             pending.access.found =
                 Some(self.read(&world.env, &pending.location, term.value.ty()).value);
@@ -170,7 +220,7 @@ impl Interpreter<'_, '_> {
             .found
             .as_ref()
             .map_or(0, |found| found.join(&term.value).varying_bytes());
-        let mut term = term;
+
         let is_torn = pending.is_torn && differs.count_ones() > 1;
         if is_torn {
             self.write(&mut world, &pending.location, &term, true);
@@ -182,7 +232,7 @@ impl Interpreter<'_, '_> {
         } else {
             self.write(&mut world, &pending.location, &term, self.is_loose);
         }
-        self.finish_write(world, pending, &term, out);
+        self.finish_write(world, pending, &term.value.as_int(), out);
     }
 
     /// Lets handlers see a write half done: the cells hold old and new values, and any mix of them.
@@ -190,34 +240,6 @@ impl Interpreter<'_, '_> {
         self.update(&mut world.env, &pending.location.cells, |_, old| old.torn());
         world.dirty |= pending.access.rivals;
         pending.access.window = self.window(world, pending.access.rivals);
-    }
-
-    /// Finishes a write, which may have changed the interrupt flag.
-    pub fn finish_write(
-        &mut self,
-        mut world: World,
-        pending: Pending,
-        written: &Term,
-        out: &mut Worlds,
-    ) {
-        let cells = &self.survey.cells;
-        if !pending.location.cells.contains(&cells.flag_cell) {
-            self.finish(&mut world, pending);
-            return out.push(world);
-        }
-        let (mask, bits) = (u64::from(cells.flag.mask), written.value.as_int());
-        let is_whole = pending.location.certain().is_some() && pending.location.cells.len() == 1;
-        let possible = [
-            (false, !is_whole || bits.ones() & mask == 0),
-            (true, !is_whole || bits.zeros() & mask == 0),
-        ];
-        self.finish(&mut world, pending);
-        for (is_on, _) in possible.into_iter().filter(|(_, is_possible)| *is_possible) {
-            let mut world = world.clone();
-            let mode = Mode { is_on, ..world.mode };
-            self.change_mode(&mut world, mode);
-            out.push(world);
-        }
     }
 
     /// Brings `clusters` to their fixed point if handlers can run, and returns that state.

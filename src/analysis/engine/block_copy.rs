@@ -1,13 +1,14 @@
 //! Accesses of blocks of memory: struct assignment, `memcpy`, `memset` and their kin.
 
 use super::access::Pending;
-use super::eval::Term;
+
 use super::interpreter::Interpreter;
 use super::locate::Length;
 use super::memory::{BYTE, join_all};
 use super::world::{World, Worlds};
 use crate::analysis::survey::cells::Cell;
 use crate::analysis::survey::region::{Offsets, Region};
+use crate::analysis::update::BitUse;
 use crate::domain::{Env, Int, IntType, Lattice, Value};
 use crate::ir::{ExprId, Extent, Place, RegId};
 
@@ -33,7 +34,7 @@ impl Interpreter<'_, '_> {
     }
 
     pub fn scan(&mut self, world: &mut World, to: RegId, from: &Place, extent: Extent) {
-        let pending = self.begin(world, from, &self.length(&world.env, extent), false);
+        let pending = self.begin(world, from, &self.length(&world.env, extent), None);
         let value = Value::top(self.eval.register_type(to)).with_shared(pending.access.rivals != 0);
         world.env.set(self.vars.register(to), value);
         self.finish(world, pending);
@@ -49,7 +50,7 @@ impl Interpreter<'_, '_> {
     ) {
         let length = self.length(&world.env, extent);
         let byte = self.eval.value(&world.env, byte).as_int().cast(BYTE);
-        let pending = self.begin(&mut world, to, &length, true);
+        let pending = self.begin(&mut world, to, &length, Some(BitUse::default()));
         let whole = pending
             .location
             .certain()
@@ -59,7 +60,7 @@ impl Interpreter<'_, '_> {
             this.update(&mut world.env, &pending.location.cells, |cell, old| {
                 let filled =
                     Value::from(Int::from_bytes(cell.ty, &[byte; 8][..cell.region.bytes as usize]));
-                if cell.register.is_some() {
+                if cell.enable.is_some() {
                     cell.any_value()
                 } else if !is_weak && whole.is_some_and(|whole| is_inside(cell, &whole)) {
                     filled
@@ -81,8 +82,8 @@ impl Interpreter<'_, '_> {
         out: &mut Worlds,
     ) {
         let length = self.length(&world.env, extent);
-        let source = self.begin(&mut world, from, &length, false);
-        let pending = self.begin(&mut world, to, &length, true);
+        let source = self.begin(&mut world, from, &length, None);
+        let pending = self.begin(&mut world, to, &length, Some(BitUse::default()));
         let pieces = self.pieces(&world.env, &source, &pending, &length);
         self.finish(&mut world, source);
         self.write_block(world, pending, out, |this, world, pending, is_weak| {
@@ -91,6 +92,7 @@ impl Interpreter<'_, '_> {
                     old.join(&cell.any_value())
                 });
             };
+            this.write_enable_bits(&mut world.env, &pending.location, &Int::top(BYTE), true);
             let is_certain = !is_weak && pending.location.certain().is_some();
             for (region, (start, value)) in pending
                 .location
@@ -173,7 +175,7 @@ impl Interpreter<'_, '_> {
         } else {
             write(self, &mut world, &pending, self.is_loose);
         }
-        self.finish_write(world, pending, &Term::from(Value::top(BYTE)), out);
+        self.finish_write(world, pending, &Int::top(BYTE), out);
     }
 }
 

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::interpreter::{Interpreter, set};
 use super::localize::Carry;
 use super::vars::ARGUMENTS;
-use super::world::{Mode, World, Worlds};
+use super::world::{World, Worlds};
 use crate::analysis::facts::EventKind;
 use crate::analysis::survey::points_to::Pointee;
 use crate::analysis::types::{int_type, pointee};
@@ -115,13 +115,11 @@ impl Interpreter<'_, '_> {
     /// on if they have been off since reset.
     pub fn run_other_file(&mut self, mut world: World, out: &mut Worlds) {
         self.clobber(&mut world, &self.survey.effects.exposed);
-        if world.mode.is_fresh {
-            world.mode.is_fresh = false;
-            let mut enabled = world.clone();
-            self.change_mode(&mut enabled, Mode { is_on: true, ..world.mode });
-            out.push(enabled);
+        if std::mem::take(&mut world.mode.is_fresh) {
+            self.fork_on_flag(world, out)
+        } else {
+            out.push(world)
         }
-        out.push(world);
     }
 
     pub fn run_unmodelled(&mut self, mut world: World, what: &str, out: &mut Worlds) {
@@ -134,12 +132,7 @@ impl Interpreter<'_, '_> {
             cells.locals[self.function].iter().flat_map(|&local| cells.of(local)),
         );
         self.clobber(&mut world, &self.survey.effects.statics);
-        for is_on in [false, true] {
-            let mut world = world.clone();
-            let mode = Mode { is_on, ..world.mode };
-            self.change_mode(&mut world, mode);
-            out.push(world);
-        }
+        self.fork_on_flag(world, out);
     }
 
     fn clobber(&mut self, world: &mut World, cells: &VarSet) {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Engine;
 use super::interpreter::Interpreter;
 use super::localize::{Carry, Passed};
+use super::memory::BYTE;
 use super::summaries::Summary;
 use super::vars::Guide;
 use super::world::{Growth, Mode, World};
@@ -13,14 +14,14 @@ use crate::analysis::facts::{EventKind, Run, Window};
 use crate::analysis::prepare::HandlerId;
 use crate::analysis::survey::cells::Content;
 use crate::analysis::survey::clusters::{ClusterSet, is_fenced, members};
-use crate::analysis::survey::effects::Effect;
-use crate::domain::{Env, VarSet};
+use crate::analysis::survey::effects::{Effect, insert};
+use crate::domain::{Env, Value, Var};
 
 /// What one cluster's handlers can make of a state.
 pub struct Closure {
     entry: Env,
     exit: Env,
-    written: VarSet,
+    effect: Rc<Effect>,
 }
 
 impl Interpreter<'_, '_> {
@@ -30,7 +31,8 @@ impl Interpreter<'_, '_> {
         let dirty = clusters & world.dirty;
         for cluster in members(dirty) {
             let closure = self.engine.close(cluster, &mut world.env);
-            self.behaviour.effect.writes.union_with(&closure.written);
+            self.behaviour.effect.add(&closure.effect);
+            world.watch.set(cluster, closure.effect.clone());
         }
         world.dirty &= !clusters;
         (clusters != 0).then(|| {
@@ -68,23 +70,22 @@ impl Interpreter<'_, '_> {
 }
 
 impl Engine<'_> {
-    fn is_enabled(&self, handler: HandlerId, env: &Env) -> bool {
-        let (enables, cells) = (&self.unit.handlers[handler].vector.enables, &self.survey.cells);
-        let may_be_set = |&bits: &crate::target::Bits| {
-            let cell = cells.holding(bits);
-            let value = if cells[cell].content == Content::Fixed {
-                Some(cells.initial(&self.unit.program, cell))
+    /// The state in which `handler` starts, if it can. The hardware clears the interrupt flag.
+    fn handler_entry(&self, handler: HandlerId, env: &Env) -> Option<World> {
+        let (cells, bits) = (&self.survey.cells, &self.enable_bits[handler]);
+        let may_be_set = |&bit: &Var| {
+            let value = if cells[bit].content == Content::Fixed {
+                Some(cells.initial(&self.unit.program, bit))
             } else {
-                env.get(cell)
+                env.get(bit)
             };
-            value.is_none_or(|value| u64::from(bits.mask) & !value.as_int().zeros() != 0)
+            value.and_then(Value::as_constant) != Some(0)
         };
-        enables.is_empty() || enables.iter().any(may_be_set)
-    }
-
-    /// The hardware clears the interrupt flag on entry to a handler.
-    fn handler_entry(&self, env: &Env) -> World {
-        World { env: env.clone(), mode: Mode::OFF, dirty: self.survey.clusters.all }
+        let mut env = env.clone();
+        let can_start = bits.is_empty()
+            || bits.iter().any(may_be_set)
+                && (bits.len() > 1 || env.refine(bits[0], &Value::constant(BYTE, 1)));
+        can_start.then(|| World::new(env, Mode::OFF, self.survey.clusters.all))
     }
 
     fn close(&mut self, cluster: usize, env: &mut Env) -> Rc<Closure> {
@@ -108,7 +109,8 @@ impl Engine<'_> {
         if closure.exit != closure.entry {
             let mut settled = env.clone();
             // The closure includes the state itself, so the two always have something in common.
-            if passed.put_back(&mut settled, &closure.entry, &closure.exit, &closure.written) {
+            if passed.put_back(&mut settled, &closure.entry, &closure.exit, &closure.effect.writes)
+            {
                 *env = settled;
             }
         }
@@ -116,14 +118,13 @@ impl Engine<'_> {
     }
 
     /// Adds to `into` the result of one run of `handler` on `state`.
-    fn run_once(&mut self, handler: HandlerId, state: &Env, into: &mut Env, written: &mut VarSet) {
-        if !self.is_enabled(handler, state) {
-            return;
-        }
+    fn run_once(&mut self, handler: HandlerId, state: &Env, into: &mut Env, effect: &mut Effect) {
+        insert(&mut effect.reads, self.enable_bits[handler].iter().copied());
+        let Some(entry) = self.handler_entry(handler, state) else { return };
         let function = self.unit.handlers[handler].function;
         self.spend(4, function);
-        let call = self.call(function, &self.handler_entry(state), 0, Carry::Related);
-        written.union_with(&call.summary.behaviour.effect.writes);
+        let call = self.call(function, &entry, 0, Carry::Related);
+        effect.add(&call.summary.behaviour.effect);
         for mut world in call.returned {
             world.env.remove(self.vars.result());
             *into = into
@@ -134,12 +135,12 @@ impl Engine<'_> {
     fn fixed_point(&mut self, cluster: usize, entry: &Env) -> Closure {
         let handlers = &self.survey.clusters.clusters[cluster].handlers;
         let guide = Guide { survey: self.survey, vars: self.vars, function: None };
-        let mut written = VarSet::new();
+        let mut effect = Effect::default();
         let (mut state, mut exit, mut round) = (entry.clone(), entry.clone(), 0);
         loop {
             let mut next = exit.clone();
             for &handler in handlers {
-                self.run_once(handler, &next.clone(), &mut next, &mut written);
+                self.run_once(handler, &next.clone(), &mut next, &mut effect);
             }
             if next.leq(&state) {
                 break;
@@ -153,19 +154,19 @@ impl Engine<'_> {
             let mut narrowed = entry.clone();
             handlers
                 .iter()
-                .for_each(|&handler| self.run_once(handler, &exit, &mut narrowed, &mut written));
+                .for_each(|&handler| self.run_once(handler, &exit, &mut narrowed, &mut effect));
             exit = exit.meet(&narrowed).unwrap_or(exit);
         }
-        Closure { entry: entry.clone(), exit, written }
+        Closure { entry: entry.clone(), exit, effect: Rc::new(effect) }
     }
 
     /// The handlers that can run in a window, each analysed on its state.
     fn enter_all(&mut self, window: &Window) -> Vec<(HandlerId, Rc<Summary>)> {
         let clusters = &self.survey.clusters.clusters;
-        let entry = self.handler_entry(&window.state);
+
         let mut entered = Vec::new();
         for &handler in members(window.clusters).flat_map(|cluster| &clusters[cluster].handlers) {
-            if self.is_enabled(handler, &window.state) {
+            if let Some(entry) = self.handler_entry(handler, &window.state) {
                 entered.push((
                     handler,
                     self.enter(self.unit.handlers[handler].function, &entry, 0, Carry::Nothing).1,

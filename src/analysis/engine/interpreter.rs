@@ -164,12 +164,9 @@ impl<'e, 'a> Interpreter<'e, 'a> {
                 true
             }
         });
-        let successors = outcome.edges.iter().map(|(target, _)| *target).collect();
-        outcome.trace = Trace {
-            events: std::mem::take(&mut self.events),
-            successors,
-            returns: !outcome.returned.is_empty(),
-        };
+        outcome.trace.successors = outcome.edges.iter().map(|(target, _)| *target).collect();
+        outcome.trace.events = std::mem::take(&mut self.events);
+        outcome.trace.returns = !outcome.returned.is_empty();
         outcome
     }
 
@@ -269,7 +266,11 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             Action::Unmodelled(ref what) => return self.run_unmodelled(world, what, out),
             Action::Asm(_) => return self.run_unmodelled(world, "inline assembly", out),
             Action::Remark(ref message) => self.remark(message),
-            Action::Barrier | Action::Sleep => {}
+            Action::Sleep => {
+                let dirty = world.dirty;
+                self.let_handlers_run(&mut world, dirty);
+            }
+            Action::Barrier => {}
         }
         out.push(world);
     }
@@ -314,17 +315,24 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             .flatten()
             .filter(|&first| self.loaded.iter().all(|&other| other == Some(first)));
         let cells = &self.survey.cells;
-        // Octagons carry a test from a register to its cell, but neither a pointer's targets nor the bits of an I/O register.
         let refine_cell = |env: &mut Env| {
             loaded.is_none_or(|(register, cell)| {
-                let value = env
-                    .get(vars.register(register))
-                    .and_then(|value| cells[cell].implied_by(value));
-                value.is_none_or(|value| env.refine(cell, &value))
+                env.get(vars.register(register))
+                    .cloned()
+                    .is_none_or(|value| Self::refine_loaded(cells, env, cell, &value))
             })
         };
+        let mut tested = SmallVec::<[RegId; 2]>::new();
+        exit.operand().into_iter().for_each(|condition| {
+            self.body.for_each_register(condition, &mut |register| tested.push(register))
+        });
+        outcome.trace.is_doubtful |= world.mode.is_doubtful;
         let mut go = |target: BlockId, mut world: World, test: &dyn Fn(&mut Env) -> bool| {
             if test(&mut world.env) && refine_cell(&mut world.env) {
+                let values = tested.iter().filter_map(|&register| {
+                    Some((target, register, world.env.get(vars.register(register))?.clone()))
+                });
+                outcome.trace.tested.extend(values.filter(|(.., value)| value.is_shared()));
                 let is_live = |var| {
                     vars.as_register(var).is_some_and(|register| {
                         liveness.at_entry[target].contains(register.index())

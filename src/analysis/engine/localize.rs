@@ -120,11 +120,11 @@ impl<'a> Engine<'a> {
             carry
         };
         let passed = Passed::new(&world.env, self.vars, footprint, arguments, carry);
-        let entry = World {
-            env: passed.env.clone(),
-            mode: mode.unwrap_or(Mode::OFF),
-            dirty: world.dirty & footprint.clusters,
-        };
+        let entry = World::new(
+            passed.env.clone(),
+            mode.unwrap_or(Mode::OFF),
+            world.dirty & footprint.clusters,
+        );
         let summary = self.summary(function, entry, footprint);
         (passed, summary)
     }
@@ -146,6 +146,7 @@ impl<'a> Engine<'a> {
             let mode = match mode {
                 Some(inner) => Mode {
                     is_on: exit.mode.is_on,
+                    is_doubtful: exit.mode.is_doubtful,
                     is_fresh: if inner.is_fresh { exit.mode.is_fresh } else { world.mode.is_fresh },
                     ..world.mode
                 },
@@ -154,7 +155,12 @@ impl<'a> Engine<'a> {
             let dirty = world.dirty & !footprint.clusters | exit.dirty;
             passed
                 .put_back(&mut env, &summary.entry, &exit.env, &summary.behaviour.effect.writes)
-                .then_some(World { env, mode, dirty })
+                .then_some(World {
+                    env,
+                    mode,
+                    dirty,
+                    watch: world.watch.after_call(footprint.clusters, &exit.watch),
+                })
         });
         Call { returned: returned.collect(), summary, clusters: footprint.clusters }
     }

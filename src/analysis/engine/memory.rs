@@ -10,7 +10,7 @@ use crate::analysis::survey::cells::{Cell, Content};
 use crate::analysis::survey::effects::insert;
 use crate::analysis::survey::initial;
 use crate::analysis::survey::region::{Offsets, Region};
-use crate::domain::{Arith, Env, Int, IntType, Lattice, Linear, Value, Var};
+use crate::domain::{Env, Int, IntType, Lattice, Linear, Value, Var};
 
 pub const BYTE: IntType = IntType { bits: 8, signed: false };
 
@@ -24,26 +24,17 @@ pub fn join_all(values: impl IntoIterator<Item = Value>) -> Option<Value> {
 }
 
 impl Interpreter<'_, '_> {
-    fn cell_value(&self, env: &Env, var: Var) -> Value {
+    pub fn cell_value(&self, env: &Env, var: Var) -> Value {
         let cell = &self.survey.cells[var];
-        let value = match cell.content {
-            Content::Tracked => env.get(var).cloned(),
-            Content::Fixed => {
-                Some(self.survey.cells.initial(&self.engine.unit.program, var).clone())
+        match cell.content {
+            Content::Tracked => env.get(var).cloned().unwrap_or_else(|| cell.any_value()),
+            Content::Fixed => self.survey.cells.initial(&self.engine.unit.program, var).clone(),
+            Content::Unknown
+                if cell.region.object == self.engine.unit.io && cell.enable.is_none() =>
+            {
+                self.register_value(env, var)
             }
-            Content::Unknown => None,
-        };
-        match (value, cell.register) {
-            (Some(value), Some(register)) if !cell.is_plain() => {
-                let (bits, stable) = (value.as_int(), u64::from(register.stable.mask));
-                Int::from_bits(
-                    BYTE,
-                    bits.zeros() & stable,
-                    bits.ones() & stable & !u64::from(register.self_clearing),
-                )
-                .into()
-            }
-            (value, _) => value.unwrap_or_else(|| Value::top(cell.ty)),
+            Content::Unknown => cell.any_value(),
         }
     }
 
@@ -58,7 +49,6 @@ impl Interpreter<'_, '_> {
         if let (Some(region), &[var]) = (location.certain(), &location.cells[..]) {
             let cell = &self.survey.cells[var];
             if !cell.is_summary
-                && cell.is_plain()
                 && is_aligned(cell, region)
                 && let Some(value) = env.get(var)
             {
@@ -116,6 +106,7 @@ impl Interpreter<'_, '_> {
         for region in &location.regions {
             self.write_region(world, region, term, is_certain);
         }
+        self.write_enable_bits(&mut world.env, location, &term.value.as_int(), is_weak);
     }
 
     pub fn write_region(
@@ -132,7 +123,7 @@ impl Interpreter<'_, '_> {
         {
             let cell = &cells[var];
             let Some(old) = world.env.get(var) else { continue };
-            let mut new = match cell.region.overlap(region).and_then(Offsets::single) {
+            let new = match cell.region.overlap(region).and_then(Offsets::single) {
                 Some(0) if cell.region.bytes == region.bytes => {
                     term.clone().cast(&world.env, cell.ty)
                 }
@@ -141,13 +132,6 @@ impl Interpreter<'_, '_> {
                 }
                 None => Value::top(cell.ty).into(),
             };
-            if let Some(register) = cell.register.filter(|_| !cell.is_plain()) {
-                let kept = new
-                    .value
-                    .as_int()
-                    .arith(Arith::And, &Int::constant(BYTE, register.stable.mask.into()));
-                new = Value::from(Int::from_bits(BYTE, kept.zeros(), kept.ones())).into();
-            }
             if is_certain && !cell.is_summary {
                 set(&mut world.env, var, new);
             } else {

@@ -15,19 +15,22 @@ mod localize;
 mod locate;
 mod memory;
 mod refine;
+mod registers;
 mod summaries;
 mod vars;
+mod watch;
 mod world;
 
 use rustc_hash::FxHashMap;
 
 use super::facts::{Activation, ActivationId, Facts, Statistics};
-use super::prepare::Unit;
+use super::prepare::{HandlerId, Unit};
 use super::survey::Survey;
 use super::survey::clusters::Footprint;
 use super::survey::region::Offsets;
-use crate::domain::{Env, IntType, Value, VarSet};
+use crate::domain::{Env, IntType, Value, Var, VarSet};
 use crate::ir::{ObjectId, Table};
+use smallvec::SmallVec;
 use summaries::Summaries;
 use vars::Vars;
 use world::{Mode, World};
@@ -51,6 +54,7 @@ struct Engine<'a> {
     /// What a call passes on without localization: with no handler running, and with all.
     everything: &'a [Footprint; 2],
     activations: Table<ActivationId, Activation>,
+    enable_bits: Table<HandlerId, SmallVec<[Var; 1]>>,
     summaries: Summaries,
     /// What has been read out of constant tables.
     tables: FxHashMap<(ObjectId, Offsets, IntType), Value>,
@@ -72,6 +76,7 @@ pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<
         vars: Vars::after(cells.len()),
         everything: &everything,
         activations: Table::default(),
+        enable_bits: unit.handlers.map(|handler| cells.enable_bits_for(&handler.vector)),
         summaries: Summaries::new(unit),
         tables: FxHashMap::default(),
         statistics: Statistics::default(),
@@ -88,7 +93,7 @@ pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<
     }
     let mode = Mode { is_fresh: !unit.is_library, ..Mode::OFF };
     let root = engine
-        .summary(unit.root, World { env, mode, dirty: survey.clusters.all }, &everything[1])
+        .summary(unit.root, World::new(env, mode, survey.clusters.all), &everything[1])
         .activation;
     let visits = engine.collect(root);
     Facts { unit, survey, activations: engine.activations, visits, statistics: engine.statistics }

@@ -17,7 +17,7 @@ use super::vars::Guide;
 use super::world::{self, Growth, Mode, World};
 use crate::analysis::facts::{Activation, ActivationId};
 use crate::analysis::prepare::Unit;
-use crate::analysis::survey::clusters::Footprint;
+use crate::analysis::survey::clusters::{ClusterSet, Footprint};
 use crate::domain::{Base, Env, Value};
 use crate::ir::{FunctionId, RegId, Table};
 
@@ -62,8 +62,11 @@ impl<K: Eq + Hash, V> Memo<K, V> {
     }
 }
 
+type Guards = SmallVec<[Option<bool>; 2]>;
+
 /// A call that stands for the deeper ones.
 struct Recursion {
+    guards: Guards,
     function: FunctionId,
     mode: Mode,
     /// What the deeper calls get.
@@ -84,7 +87,7 @@ struct Usage {
 type Kind = (FunctionId, Mode, SmallVec<[Option<Value>; 4]>, SmallVec<[Base; 4]>);
 
 pub struct Summaries {
-    calls: Memo<(FunctionId, World), Summary>,
+    calls: Memo<(FunctionId, Env, Mode, ClusterSet), Summary>,
     pub closures: Memo<(usize, Env), Closure>,
     /// Grows with each use of an assumption, so that a result can tell whether it rests on one.
     pub assumptions: u64,
@@ -126,7 +129,7 @@ impl Engine<'_> {
         mut entry: World,
         footprint: &Footprint,
     ) -> Rc<Summary> {
-        let is_handler = self.unit.handlers.values().any(|handler| handler.function == function);
+        let is_handler = self.survey.is_only_a_handler[function];
         let mut known = self.known(function, &entry);
         if known.is_none() && self.has_too_many(function) {
             entry = self.generalize(function, entry, footprint);
@@ -158,7 +161,11 @@ impl Engine<'_> {
         (usage.steps, usage.running) =
             (usage.steps + self.statistics.steps - steps, usage.running - 1);
         let is_provisional = self.summaries.is_provisional(assumptions);
-        self.summaries.calls.insert((function, entry), summary.clone(), is_provisional);
+        self.summaries.calls.insert(
+            (function, entry.env, entry.mode, entry.dirty),
+            summary.clone(),
+            is_provisional,
+        );
         summary
     }
 
@@ -166,15 +173,18 @@ impl Engine<'_> {
     fn known(&mut self, function: FunctionId, entry: &World) -> Option<Rc<Summary>> {
         let guide = self.guide(function);
         let summaries = &mut self.summaries;
-        if let Some(summary) =
-            summaries.calls.get(&(function, entry.clone()), &mut summaries.assumptions)
-        {
+        if let Some(summary) = summaries.calls.get(
+            &(function, entry.env.clone(), entry.mode, entry.dirty),
+            &mut summaries.assumptions,
+        ) {
             return Some(summary);
         }
-        let recursion = summaries
-            .recursions
-            .iter_mut()
-            .find(|open| (open.function, open.mode) == (function, entry.mode))?;
+        let guards = self.guards(function, &entry.env);
+        let summaries = &mut self.summaries;
+        let is_like = |open: &&mut Recursion| {
+            (open.function, open.mode, &open.guards) == (function, entry.mode, &guards)
+        };
+        let recursion = summaries.recursions.iter_mut().find(is_like)?;
         recursion.wanted = Some(
             recursion
                 .wanted
@@ -183,6 +193,18 @@ impl Engine<'_> {
         );
         summaries.assumptions += 1;
         Some(recursion.assumed.clone())
+    }
+
+    /// Whether each variable that a function reads first of all is zero. A handler that tests a busy
+    /// flag there is a different matter with the flag set.
+    fn guards(&self, function: FunctionId, env: &Env) -> Guards {
+        if self.summaries.usage[function].running == 0 {
+            return Guards::new();
+        }
+        let guards = self.survey.outline(self.unit, function).guards.iter();
+        guards
+            .map(|&cell| env.get(cell).and_then(Value::as_constant).map(|value| value == 0))
+            .collect()
     }
 
     fn has_too_many(&self, function: FunctionId) -> bool {
@@ -249,12 +271,13 @@ impl Engine<'_> {
             let behaviour = Behaviour { exits: world::closed(&assumed.exits), ..assumed.clone() };
             let guess = Rc::new(Summary { activation, entry: env.clone(), behaviour });
             self.summaries.recursions.push(Recursion {
+                guards: self.guards(function, &entry.env),
                 function,
                 mode: entry.mode,
                 assumed: guess,
                 wanted: None,
             });
-            let start = World { env: env.clone(), dirty: footprint.clusters, ..*entry };
+            let start = World::new(env.clone(), entry.mode, footprint.clusters);
             let behaviour = Interpreter::analyse(self, activation, start, footprint.clusters);
             let wanted = self.summaries.recursions.pop().and_then(|recursion| recursion.wanted);
             let holds = |wanted: &Env| {

@@ -77,10 +77,6 @@ impl Hints for Guide<'_> {
         self.node(var).map_or(&[], |node| self.survey.hints.thresholds(node))
     }
 
-    fn is_flags(&self, var: Var) -> bool {
-        self.vars.is_cell(var) && self.survey.cells[var].register.is_some()
-    }
-
     fn pack(&self, var: Var) -> Option<u32> {
         self.survey.hints.pack(self.node(var)?)
     }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::watch::Watch;
 use crate::analysis::survey::clusters::ClusterSet;
 use crate::domain::{Env, Hints, Value, Var};
 
@@ -16,10 +17,12 @@ pub struct Mode {
     pub holds: u8,
     /// Interrupts have been off since reset.
     pub is_fresh: bool,
+    /// They are off only as one of two possibilities.
+    pub is_doubtful: bool,
 }
 
 impl Mode {
-    pub const OFF: Self = Self { is_on: false, holds: 0, is_fresh: false };
+    pub const OFF: Self = Self { is_on: false, holds: 0, is_fresh: false, is_doubtful: false };
 
     /// Whether handlers can run.
     pub fn is_open(self) -> bool {
@@ -27,20 +30,25 @@ impl Mode {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct World {
     pub env: Env,
     pub mode: Mode,
     /// The clusters whose effects the state may lack. The others are at their fixed point.
     pub dirty: ClusterSet,
+    pub watch: Watch,
 }
 
 pub type Worlds = SmallVec<[World; 1]>;
 
 impl World {
+    pub fn new(env: Env, mode: Mode, dirty: ClusterSet) -> Self {
+        Self { env, mode, dirty, watch: Watch::default() }
+    }
     pub fn join(&mut self, other: &World, hints: &dyn Hints) {
         self.env = self.env.join(&other.env, hints);
         self.dirty |= other.dirty;
+        self.watch.join(&other.watch);
     }
 
     pub fn leq(&self, other: &World) -> bool {
@@ -124,5 +132,8 @@ impl Growth {
 }
 
 pub fn closed(worlds: &[World]) -> Worlds {
-    worlds.iter().filter_map(|world| Some(World { env: world.env.closed()?, ..*world })).collect()
+    worlds
+        .iter()
+        .filter_map(|world| Some(World::new(world.env.closed()?, world.mode, world.dirty)))
+        .collect()
 }

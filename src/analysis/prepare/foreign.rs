@@ -119,6 +119,7 @@ pub fn handlers(program: &mut Program, target: &dyn Target) -> Vec<Handler> {
             enables: Vec::new(),
             interruptible: false,
             reenters: false,
+            counter: None,
         };
         handlers.push(Handler {
             function: stand_in(program, name, &unclaimed, &[]),

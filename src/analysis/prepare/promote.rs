@@ -4,12 +4,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{
-    Action, Body, Expr, ExprId, Id, Layout, LayoutId, Object, ObjectId, Op, Place, RegId, Scalar,
-    Shape, Storage, Table,
+    Action, Body, Expr, ExprId, Id, Instruction, Layout, LayoutId, MAX_EXPR_DEPTH, Object,
+    ObjectId, Op, Place, RegId, Scalar, Shape, Storage, Table,
 };
-
-/// The most assignments that become part of one condition, which keeps it shallow.
-const MOST_FOLDED: usize = 3;
 
 pub fn promote(
     body: &mut Body,
@@ -47,7 +44,7 @@ pub fn promote(
     fold_results(body, parameters);
     forward_copies(body, parameters);
     fold_results(body, parameters);
-    fold_conditions(body, parameters);
+    fold_operands(body, parameters);
 }
 
 /// The objects that are used other than by a plain load or store of their own type.
@@ -174,28 +171,36 @@ fn fold_results(body: &mut Body, parameters: usize) {
     }
 }
 
-/// Turns `t = e; branch on t` into a branch on `e`, so that the test refines what `e` is made of.
-fn fold_conditions(body: &mut Body, parameters: usize) {
+/// Turns `t = e` and one use of `t` right after it into a use of `e`. A test then refines what `e` is
+/// made of, and a store shows which bits it puts back.
+fn fold_operands(body: &mut Body, parameters: usize) {
     let counts = count(body, parameters);
     for id in body.blocks.ids() {
-        let Some(condition) = body.blocks[id].exit.operand() else { continue };
-        for _ in 0..MOST_FOLDED {
-            let Some(&Action::Assign { to, value }) =
-                body.blocks[id].instructions.last().map(|last| &last.action)
-            else {
-                break;
-            };
-            let mut only_use = None;
-            body.walk(condition, &mut |expr, op| {
-                only_use = only_use.or((op == Op::Reg(to)).then_some(expr))
-            });
-            let Some(only_use) =
-                only_use.filter(|_| (counts[to].uses, counts[to].definitions) == (1, 1))
-            else {
-                break;
-            };
-            body.exprs[only_use] = body.exprs[value];
-            body.blocks[id].instructions.pop();
+        let mut kept: Vec<Instruction> = Vec::new();
+        let instructions = std::mem::take(&mut body.blocks[id].instructions);
+        for next in instructions.into_iter().map(Some).chain([None]) {
+            let operands = next.as_ref().map_or_else(
+                || body.blocks[id].exit.operand().into_iter().collect(),
+                |next| next.action.operands(),
+            );
+            while let Some(&Action::Assign { to, value }) = kept.last().map(|last| &last.action) {
+                let is_single = (counts[to].uses, counts[to].definitions) == (1, 1);
+                let is_pure =
+                    !matches!(body.exprs[value].op, Op::Unknown | Op::Opaque(..) | Op::Variadic);
+                let mut size = 0;
+                let mut only_use = None;
+                for &operand in operands.iter().chain([&value]).filter(|_| is_single && is_pure) {
+                    body.walk(operand, &mut |expr, op| {
+                        (size, only_use) =
+                            (size + 1, only_use.or((op == Op::Reg(to)).then_some(expr)))
+                    });
+                }
+                let Some(only_use) = only_use.filter(|_| size <= MAX_EXPR_DEPTH) else { break };
+                body.exprs[only_use] = body.exprs[value];
+                kept.pop();
+            }
+            kept.extend(next);
         }
+        body.blocks[id].instructions = kept;
     }
 }

@@ -2,19 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::{Action, BinaryOp, Body, ExprId, FunctionId, Instruction, Op, Program};
+use crate::analysis::update;
+use crate::ir::{Action, BinaryOp, Body, ExprId, FunctionId, Op, Program};
 use crate::target::Bits;
-
-/// What a store leaves in one bit of a register.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Bit {
-    Zero,
-    One,
-    Unchanged,
-    /// Unchanged or one.
-    NotCleared,
-    Unknown,
-}
 
 /// The functions that set `enable`, themselves or through their calls. None if any clears it.
 pub fn setters(program: &Program, enable: Bits) -> FxHashSet<FunctionId> {
@@ -29,12 +19,22 @@ pub fn setters(program: &Program, enable: Bits) -> FxHashSet<FunctionId> {
                 if address(body, to.address) != Some(enable.address.into()) {
                     continue;
                 }
-                match (Reader { body, enable }).bit(&block.instructions[..index], value) {
-                    Bit::One | Bit::NotCleared => sets = true,
+                let mask = u64::from(enable.mask);
+                let (zeros, ones) = update::constant_bits(body, value);
+                let kept = update::of_store(body, &block.instructions, index, &|expr| {
+                    update::constant_bits(body, expr)
+                })
+                .kept;
+                let is_or = matches!(body.uncast(value), Op::Binary(BinaryOp::Or, ..));
+                if kept & mask != 0 {
+                    continue;
+                } else if ones & mask != 0 || is_or && zeros & mask == 0 {
+                    sets = true;
+                } else if body.constant(value).is_some() {
                     // Set-up code often starts by resetting the register that it then fills in.
-                    Bit::Zero if body.constant(value).is_some() => resets = true,
-                    Bit::Zero | Bit::Unknown => return FxHashSet::default(),
-                    Bit::Unchanged => {}
+                    resets = true;
+                } else {
+                    return FxHashSet::default();
                 }
             }
         }
@@ -66,64 +66,5 @@ fn address(body: &Body, expr: ExprId) -> Option<i128> {
     match body.uncast(expr) {
         Op::Offset { base, bytes } => Some(address(body, base)? + i128::from(bytes)),
         _ => body.constant(expr),
-    }
-}
-
-struct Reader<'a> {
-    body: &'a Body,
-    enable: Bits,
-}
-
-impl Reader<'_> {
-    fn bit(&self, before: &[Instruction], expr: ExprId) -> Bit {
-        self.bit_at(before, expr, self.enable.mask.trailing_zeros(), 8)
-    }
-
-    /// `fuel` limits how many registers are looked through.
-    fn bit_at(&self, before: &[Instruction], expr: ExprId, position: u32, fuel: u32) -> Bit {
-        let operand = |expr| self.bit_at(before, expr, position, fuel);
-        match self.body.uncast(expr) {
-            Op::Const(bits) => {
-                if bits >> position & 1 == 1 {
-                    Bit::One
-                } else {
-                    Bit::Zero
-                }
-            }
-            Op::Reg(register) if fuel > 0 => {
-                let index = before
-                    .iter()
-                    .rposition(|instruction| instruction.action.result() == Some(register));
-                match index.map(|index| (&before[..index], &before[index].action)) {
-                    Some((earlier, Action::Assign { value, .. })) => {
-                        self.bit_at(earlier, *value, position, fuel - 1)
-                    }
-                    Some((_, Action::Load { from, .. }))
-                        if address(self.body, from.address) == Some(self.enable.address.into())
-                            && position == self.enable.mask.trailing_zeros() =>
-                    {
-                        Bit::Unchanged
-                    }
-                    _ => Bit::Unknown,
-                }
-            }
-            Op::Binary(BinaryOp::Or, left, right) => match (operand(left), operand(right)) {
-                (Bit::One, _) | (_, Bit::One) => Bit::One,
-                (Bit::Zero, other) | (other, Bit::Zero) => other,
-                (Bit::Unknown, Bit::Unknown) => Bit::Unknown,
-                _ => Bit::NotCleared,
-            },
-            Op::Binary(BinaryOp::And, left, right) => match (operand(left), operand(right)) {
-                (Bit::Zero, _) | (_, Bit::Zero) => Bit::Zero,
-                (Bit::One, other) | (other, Bit::One) => other,
-                _ => Bit::Unknown,
-            },
-            Op::Binary(BinaryOp::Shl, value, count) => match self.body.constant(count) {
-                Some(count) if count > position.into() => Bit::Zero,
-                Some(count @ 0..) => self.bit_at(before, value, position - count as u32, fuel),
-                _ => Bit::Unknown,
-            },
-            _ => Bit::Unknown,
-        }
     }
 }

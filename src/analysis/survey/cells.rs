@@ -16,11 +16,14 @@ use crate::domain::{Int, IntType, Value, Var, VarSet};
 use crate::ir::{
     Action, ExprId, FunctionId, LayoutId, ObjectId, Program, Scalar, Shape, Storage, Table,
 };
-use crate::target::{Bits, Register, Target};
+use crate::target::{Bits, Quirk, Target};
 
 /// An array is split if it has at most this many elements, and they make at most so many cells.
 const MOST_SPLIT_ELEMENTS: u32 = 8;
 const MOST_SPLIT_CELLS: usize = 48;
+
+/// Latches have no address. They are given two bytes each from here on, past all real ones.
+pub const LATCHES: i64 = 1 << 36;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Content {
@@ -38,45 +41,29 @@ pub struct Cell {
     pub content: Content,
     /// It stands for several places, so that a store leaves the old value possible too.
     pub is_summary: bool,
-    pub register: Option<Register>,
+    /// It is the enable bit of a handler, as 0 or 1, so that octagons can relate it to a flag.
+    pub enable: Option<Enable>,
     initial: OnceCell<Value>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Enable {
+    /// The cell of the register that holds it.
+    register: Var,
+    pub mask: u8,
+    pub clears_itself: bool,
+}
+
+/// An access that the hardware adds to one of the program's. It counts as a write.
+pub struct SideEffect {
+    pub region: Region,
+    /// A handler can come between it and the program's access.
+    pub is_interruptible: bool,
+}
+
 impl Cell {
-    /// Whether it holds exactly what software last wrote.
-    pub fn is_plain(&self) -> bool {
-        self.register
-            .is_none_or(|register| register.stable.mask == u8::MAX && register.self_clearing == 0)
-    }
-
-    /// What the cell must hold for a load of it to give `loaded`, where relations cannot say so.
-    pub fn implied_by(&self, loaded: &Value) -> Option<Value> {
-        match self.register {
-            _ if loaded.ty() != self.ty => None,
-            Some(register) => {
-                let (bits, stable) = (loaded.as_int(), u64::from(register.stable.mask));
-                Some(
-                    Int::from_bits(
-                        self.ty,
-                        bits.zeros() & stable & !u64::from(register.self_clearing),
-                        bits.ones() & stable,
-                    )
-                    .into(),
-                )
-            }
-            None => (!loaded.addresses().is_empty() || loaded.as_constant() == Some(0))
-                .then(|| loaded.clone().with_shared(false)),
-        }
-    }
-
-    /// The state keeps only a register's stable bits.
     pub fn any_value(&self) -> Value {
-        Int::from_bits(
-            self.ty,
-            self.register.map_or(0, |register| (!register.stable.mask).into()),
-            0,
-        )
-        .into()
+        Int::from_bits(self.ty, if self.enable.is_some() { 0xfe } else { 0 }, 0).into()
     }
 }
 
@@ -95,8 +82,9 @@ pub struct Cells {
     pub flag: Bits,
     /// The register that holds the interrupt flag. Its value is part of a world's mode.
     pub flag_cell: Var,
-    /// The registers that hold the enable bits of the program's handlers.
+    /// The enable bits of the program's handlers.
     pub enables: Vec<Var>,
+    pub quirks: Vec<Quirk>,
     io: ObjectId,
 }
 
@@ -113,6 +101,7 @@ impl Cells {
             flag: target.interrupt_flag(),
             flag_cell: Var(0),
             enables: Vec::new(),
+            quirks: target.quirks(),
             io: unit.io,
         };
         this.add_registers(unit, target, points_to);
@@ -177,10 +166,51 @@ impl Cells {
         under
     }
 
-    /// The cell of the register that holds `bits`.
-    pub fn holding(&self, bits: Bits) -> Var {
-        self.under(&Region { object: self.io, offsets: Offsets::at(bits.address.into()), bytes: 1 })
-            [0]
+    fn holding(&self, bits: Bits) -> Var {
+        self.under(&self.io_region(bits.address.into(), 1))[0]
+    }
+
+    fn io_region(&self, address: i64, bytes: i64) -> Region {
+        Region { object: self.io, offsets: Offsets::at(address), bytes }
+    }
+
+    /// The enable bits that a register's cell holds.
+    pub fn enable_bits_of(&self, register: Var) -> impl Iterator<Item = (Var, Enable)> {
+        let bits =
+            if self.by_object[self.io].contains(&register.0) { &self.enables[..] } else { &[] };
+        bits.iter().filter_map(move |&bit| {
+            Some((bit, self[bit].enable.filter(|enable| enable.register == register)?))
+        })
+    }
+
+    /// The cells of a vector's enable bits. One of them has to be set for it to run.
+    pub fn enable_bits_for(&self, vector: &crate::target::Vector) -> SmallVec<[Var; 1]> {
+        let of = |bits: &Bits| {
+            let mask = bits.mask;
+            self.enable_bits_of(self.holding(*bits))
+                .filter(move |(_, enable)| enable.mask & mask != 0)
+                .map(|(bit, _)| bit)
+        };
+        vector.enables.iter().flat_map(of).collect()
+    }
+
+    pub fn side_effect(&self, region: &Region, is_write: bool) -> Option<SideEffect> {
+        let at = region.offsets.single().filter(|_| region.object == self.io)?;
+        self.quirks.iter().find_map(|quirk| match *quirk {
+            Quirk::Toggles { address, port } if is_write && at == address.into() => {
+                Some(SideEffect { region: self.io_region(port.into(), 1), is_interruptible: false })
+            }
+            Quirk::Latched { address, latch, on_read }
+                if (is_write || on_read) && (0..2).contains(&(at - i64::from(address))) =>
+            {
+                let is_second_half = (at == address.into()) == is_write;
+                Some(SideEffect {
+                    region: self.io_region(LATCHES + 2 * i64::from(latch), 2),
+                    is_interruptible: region.bytes > 1 || is_second_half,
+                })
+            }
+            _ => None,
+        })
     }
 
     /// The cells that an access of `bytes` at `address` may touch; `None` bytes reach to the end.
@@ -226,11 +256,8 @@ impl Cells {
     /// The cell's value at reset.
     pub fn initial(&self, program: &Program, cell: Var) -> &Value {
         let cell = &self[cell];
-        cell.initial.get_or_init(|| match cell.register {
-            Some(register) => {
-                Value::constant(cell.ty, (register.reset & register.stable.mask).into())
-            }
-            None => initial::read(program, cell.region.object, cell.region.offsets, cell.ty),
+        cell.initial.get_or_init(|| {
+            initial::read(program, cell.region.object, cell.region.offsets, cell.ty)
         })
     }
 
@@ -241,7 +268,7 @@ impl Cells {
             ty: int_type(ty),
             content,
             is_summary,
-            register: None,
+            enable: None,
             initial: OnceCell::new(),
         });
         self.cells.last_mut().expect("just pushed")
@@ -270,25 +297,63 @@ impl Cells {
                 }
             }
         }
+        let sides = addresses.iter().flat_map(|&address| {
+            [false, true].map(|is_write| self.side_effect(&self.io_region(address, 1), is_write))
+        });
+        let sides: Vec<_> = sides
+            .flatten()
+            .flat_map(|side| {
+                side.region.offsets.first..side.region.offsets.first + side.region.bytes
+            })
+            .collect();
+        addresses.extend(sides);
         addresses.sort_unstable();
         addresses.dedup();
-        let flag = self.flag;
+        let register_at = |address: i64| {
+            target.registers().iter().find(|register| i64::from(register.stable.address) == address)
+        };
         for address in addresses {
-            let register = target
-                .registers()
-                .iter()
-                .find(|register| i64::from(register.stable.address) == address);
-            let is_followed = register.is_some() && address != i64::from(flag.address);
-            let content = if is_followed { Content::Tracked } else { Content::Unknown };
-            let region = Region { object: unit.io, offsets: Offsets::at(address), bytes: 1 };
-            self.push(region, Scalar::BYTE, content).register = register.copied();
+            // A register is followed whole if it is plain storage, and otherwise only by its enable bits.
+            let is_plain = |register: &&crate::target::Register| {
+                (register.stable.mask, register.self_clearing) == (u8::MAX, 0)
+                    && enables.iter().all(|bits| bits.address != register.stable.address)
+            };
+            let plain = register_at(address).filter(is_plain);
+            let cell = self.push(
+                self.io_region(address, 1),
+                Scalar::BYTE,
+                plain.map_or(Content::Unknown, |_| Content::Tracked),
+            );
+            cell.initial = OnceCell::from(Value::constant(
+                cell.ty,
+                plain.map_or(0, |register| register.reset).into(),
+            ));
         }
         self.push(Region::whole(unit.io), Scalar::BYTE, Content::Unknown);
         self.by_object[unit.io] = 0..self.cells.len() as u32;
-        self.flag_cell = self.holding(flag);
-        self.enables = enables.into_iter().map(|bits| self.holding(bits)).collect();
-        self.enables.sort_unstable();
-        self.enables.dedup();
+        self.flag_cell = self.holding(self.flag);
+        for bits in enables {
+            let (register, model) = (self.holding(bits), register_at(bits.address.into()));
+            for mask in (0..8).map(|bit| 1 << bit).filter(|mask| bits.mask & mask != 0) {
+                if self.enable_bits_of(register).all(|(_, enable)| enable.mask != mask) {
+                    self.enables.push(Var(self.cells.len() as u32));
+                    let cell = self.push(
+                        self.io_region(bits.address.into(), 1),
+                        Scalar::BYTE,
+                        Content::Tracked,
+                    );
+                    cell.enable = Some(Enable {
+                        register,
+                        mask,
+                        clears_itself: model.is_some_and(|model| model.self_clearing & mask != 0),
+                    });
+                    cell.initial = OnceCell::from(Value::constant(
+                        cell.ty,
+                        model.is_some_and(|model| model.reset & mask != 0).into(),
+                    ));
+                }
+            }
+        }
     }
 
     fn add_object(&mut self, program: &Program, id: ObjectId, content: Content) {

@@ -81,10 +81,7 @@ impl Clusters {
     ) -> Self {
         let shared: Table<HandlerId, Effect> = unit.handlers.map(|handler| {
             let mut effect = effects.total[handler.function].clone();
-            insert(
-                &mut effect.reads,
-                handler.vector.enables.iter().map(|&bits| cells.holding(bits)),
-            );
+            insert(&mut effect.reads, cells.enable_bits_for(&handler.vector));
             let mut own = cells.private.clone();
             insert(&mut own, [cells.flag_cell]);
             effect.reads.difference_with(&own);

@@ -1,12 +1,15 @@
 //! The call graph, and the cells that each function may read and write, itself or through calls.
 
+use smallvec::SmallVec;
+
 use super::cells::{Cells, access_bytes};
 use super::hints::HintTable;
 use super::points_to::PointsTo;
 use super::wto::{self, Element};
 use crate::analysis::prepare::Unit;
+use crate::analysis::update;
 use crate::domain::{Var, VarSet};
-use crate::ir::{Action, FunctionId, Instruction, Storage, Table};
+use crate::ir::{Action, BlockId, Body, FunctionId, Place, Storage, Table};
 
 pub struct CallGraph {
     pub callees: Table<FunctionId, Vec<FunctionId>>,
@@ -14,6 +17,7 @@ pub struct CallGraph {
     order: Vec<Element<FunctionId>>,
     recursive: Table<FunctionId, bool>,
     contexts: Table<FunctionId, u32>,
+    in_handler: Table<FunctionId, bool>,
 }
 
 impl CallGraph {
@@ -36,13 +40,16 @@ impl CallGraph {
         for element in order.iter().filter(|element| matches!(element, Element::Loop(..))) {
             element.for_each(&mut |function| recursive[function] = true);
         }
-        let mut contexts = callees.map(|_| 0);
+        let (mut contexts, mut in_handler) = (callees.map(|_| 0), callees.map(|_| false));
         for entry in entries() {
             for element in wto::order(&callees, [entry]) {
-                element.for_each(&mut |function| contexts[function] += 1);
+                element.for_each(&mut |function| {
+                    contexts[function] += 1;
+                    in_handler[function] |= entry != unit.root;
+                });
             }
         }
-        Self { callees, order, recursive, contexts }
+        Self { callees, order, recursive, contexts, in_handler }
     }
 
     pub fn is_recursive(&self, function: FunctionId) -> bool {
@@ -108,6 +115,8 @@ pub struct Effects {
     pub exposed: VarSet,
     /// The variables that a construct without a model may change.
     pub statics: VarSet,
+    /// The enable bits that a handler may change.
+    pub contested: VarSet,
 }
 
 pub fn insert(set: &mut VarSet, cells: impl IntoIterator<Item = Var>) {
@@ -123,7 +132,7 @@ impl Effects {
         hints: &HintTable,
     ) -> Self {
         let none = unit.program.functions.map(|_| Effect::default());
-        let (read_anywhere, written_anywhere, exposed, statics) = Default::default();
+        let (read_anywhere, written_anywhere, exposed, statics, contested) = Default::default();
         let mut this = Self {
             direct: none.clone(),
             total: none,
@@ -131,21 +140,28 @@ impl Effects {
             written_anywhere,
             exposed,
             statics,
+            contested,
         };
+        let scope = |function| Scope { unit, points_to, cells, function };
+        for &function in points_to.reachable.iter().filter(|&&function| calls.in_handler[function])
+        {
+            for position in positions(unit.body(function)) {
+                insert(&mut this.contested, scope(function).enable_bits_changed(position));
+            }
+        }
         for &function in &points_to.reachable {
             let mut effect = Effect::default();
-            for action in unit.body(function).actions() {
-                add_accesses(&mut effect, unit, points_to, cells, function, action);
-            }
+            positions(unit.body(function))
+                .for_each(|position| this.add_accesses(&mut effect, scope(function), position));
             this.written_anywhere.union_with(&effect.writes);
             this.direct[function] = effect;
         }
         this.find_exposed(unit, points_to, cells, hints);
         for &function in &points_to.reachable {
             let mut effect = std::mem::take(&mut this.direct[function]);
-            unit.body(function).actions().for_each(|action| {
-                this.add_clobbers(&mut effect, unit, points_to, cells, function, action)
-            });
+            unit.body(function)
+                .actions()
+                .for_each(|action| this.add_clobbers(&mut effect, scope(function), action));
             this.read_anywhere.union_with(&effect.reads);
             this.written_anywhere.union_with(&effect.writes);
             this.direct[function] = effect;
@@ -166,33 +182,63 @@ impl Effects {
     }
 
     /// What one instruction may do, calls included.
-    pub fn of(
-        &self,
-        unit: &Unit,
-        points_to: &PointsTo,
-        cells: &Cells,
-        function: FunctionId,
-        instruction: &Instruction,
-    ) -> Effect {
+    pub fn of(&self, scope: Scope, position: Position) -> Effect {
         let mut effect = Effect::default();
-        add_accesses(&mut effect, unit, points_to, cells, function, &instruction.action);
-        self.add_clobbers(&mut effect, unit, points_to, cells, function, &instruction.action);
-        if let Action::Call { callee, .. } = instruction.action {
-            points_to
-                .callees(unit, function, callee)
+        self.add_accesses(&mut effect, scope, position);
+        self.add_clobbers(&mut effect, scope, scope.action(position));
+        if let Action::Call { callee, .. } = *scope.action(position) {
+            scope
+                .points_to
+                .callees(scope.unit, scope.function, callee)
                 .into_iter()
                 .for_each(|callee| effect.add(&self.total[callee]));
         }
         effect
     }
 
+    fn add_accesses(&self, effect: &mut Effect, scope: Scope, position: Position) {
+        let (action, cells) = (scope.action(position), scope.cells);
+        let bits_of = |reached: &[Var]| {
+            reached
+                .iter()
+                .flat_map(|&cell| cells.enable_bits_of(cell))
+                .map(|(bit, _)| bit)
+                .collect::<Vec<_>>()
+        };
+        if let Some(place) = action.place_read() {
+            let reached = scope.reached(action, place);
+            insert(&mut effect.reads, bits_of(&reached).into_iter().chain(reached.iter().copied()));
+            insert(&mut effect.writes, scope.side_effects(&reached, false));
+        }
+        if let Some(place) = action.place_written() {
+            let reached = scope.reached(action, place);
+            let is_writable =
+                |cell: &Var| !scope.unit.program.objects[cells[*cell].region.object].constant;
+            insert(
+                &mut effect.writes,
+                reached
+                    .iter()
+                    .copied()
+                    .filter(is_writable)
+                    .chain(scope.side_effects(&reached, true)),
+            );
+            insert(
+                &mut effect.writes,
+                bits_of(&reached).into_iter().filter(|bit| self.contested.contains(bit.0 as usize)),
+            );
+            insert(&mut effect.writes, scope.enable_bits_changed(position));
+        }
+        match action {
+            Action::Declare(object) => insert(&mut effect.writes, cells.of(*object)),
+            Action::BeginAtomic | Action::EndAtomic => insert(&mut effect.reads, [cells.flag_cell]),
+            _ => {}
+        }
+    }
+
     fn add_clobbers(
         &self,
         effect: &mut Effect,
-        unit: &Unit,
-        points_to: &PointsTo,
-        cells: &Cells,
-        function: FunctionId,
+        Scope { unit, points_to, cells, function }: Scope,
         action: &Action,
     ) {
         effect.writes.union_with(match action {
@@ -241,27 +287,58 @@ impl Effects {
     }
 }
 
-fn add_accesses(
-    effect: &mut Effect,
-    unit: &Unit,
-    points_to: &PointsTo,
-    cells: &Cells,
-    function: FunctionId,
-    action: &Action,
-) {
-    let reached = |address| {
-        cells.reached(unit, points_to, function, address, access_bytes(unit.body(function), action))
-    };
-    if let Some(place) = action.place_read() {
-        insert(&mut effect.reads, reached(place.address));
+/// A block, and an instruction's index in it.
+pub type Position = (BlockId, usize);
+
+pub fn positions(body: &Body) -> impl Iterator<Item = Position> {
+    body.blocks
+        .iter()
+        .flat_map(|(id, block)| (0..block.instructions.len()).map(move |index| (id, index)))
+}
+
+/// A function, with what it takes to resolve its accesses.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub unit: &'a Unit,
+    pub points_to: &'a PointsTo,
+    pub cells: &'a Cells,
+    pub function: FunctionId,
+}
+
+impl<'a> Scope<'a> {
+    fn action(self, (block, index): Position) -> &'a Action {
+        &self.unit.body(self.function).blocks[block].instructions[index].action
     }
-    if let Some(place) = action.place_written() {
-        let is_writable = |cell: &Var| !unit.program.objects[cells[*cell].region.object].constant;
-        insert(&mut effect.writes, reached(place.address).into_iter().filter(is_writable));
+
+    pub fn reached(self, action: &Action, place: &Place) -> SmallVec<[Var; 4]> {
+        let bytes = access_bytes(self.unit.body(self.function), action);
+        self.cells.reached(self.unit, self.points_to, self.function, place.address, bytes)
     }
-    match action {
-        Action::Declare(object) => insert(&mut effect.writes, cells.of(*object)),
-        Action::BeginAtomic | Action::EndAtomic => insert(&mut effect.reads, [cells.flag_cell]),
-        _ => {}
+
+    fn side_effects(self, reached: &[Var], is_write: bool) -> impl Iterator<Item = Var> {
+        let sides = reached
+            .iter()
+            .filter_map(move |&cell| self.cells.side_effect(&self.cells[cell].region, is_write));
+        sides.flat_map(move |side| self.cells.under(&side.region))
+    }
+
+    /// The enable bits that an instruction may write, other than by putting back what it has read.
+    pub fn enable_bits_changed(self, position: Position) -> Vec<Var> {
+        let (body, action) = (self.unit.body(self.function), self.action(position));
+        let reached =
+            action.place_written().map(|place| self.reached(action, place)).unwrap_or_default();
+        let mut bits: Vec<_> =
+            reached.into_iter().flat_map(|cell| self.cells.enable_bits_of(cell)).collect();
+        if !bits.is_empty() && access_bytes(body, action) == Some(1) {
+            let kept = update::of_store(
+                body,
+                &body.blocks[position.0].instructions,
+                position.1,
+                &|expr| update::constant_bits(body, expr),
+            )
+            .kept;
+            bits.retain(|(_, enable)| kept & u64::from(enable.mask) == 0);
+        }
+        bits.into_iter().map(|(bit, _)| bit).collect()
     }
 }

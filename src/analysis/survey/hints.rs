@@ -4,6 +4,7 @@
 use smallvec::SmallVec;
 
 use super::cells::{Cells, access_bytes};
+use super::effects::{Scope, positions};
 use super::points_to::PointsTo;
 use super::region::{self, Offsets, Region};
 use super::wto::{self, Element};
@@ -212,7 +213,8 @@ impl Graph {
 const COPIED: u8 = 0;
 const COMPARED: u8 = 1;
 const STEPPED_IN_BLOCK: u8 = 2;
-const STEPPED_IN_LOOP: u8 = 3;
+const SWITCHED_TOGETHER: u8 = 3;
+const STEPPED_IN_LOOP: u8 = 4;
 
 /// Adds one function to the graph.
 struct Reader<'a> {
@@ -233,6 +235,39 @@ impl Reader<'_> {
     fn read(&mut self) {
         let successors = self.body.blocks.map(|block| block.exit.successors());
         self.region(&wto::order(&successors, [BlockId(0)]), Vec::new());
+        self.relate_enable_bits();
+    }
+
+    /// A handler is often switched together with a flag that says so, as by a handler that reports
+    /// that it is done and turns itself off. Each bit goes with the constants stored nearest to it.
+    fn relate_enable_bits(&mut self) {
+        let scope = Scope {
+            unit: self.unit,
+            points_to: self.points_to,
+            cells: self.cells,
+            function: self.function,
+        };
+        let mut flags: Vec<(usize, Node)> = Vec::new();
+        let mut bits: Vec<(usize, Node)> = Vec::new();
+        for (order, (block, index)) in positions(self.body).enumerate() {
+            let action = &self.body.blocks[block].instructions[index].action;
+            let Action::Store { to, value } = *action else { continue };
+            let changed = scope.enable_bits_changed((block, index));
+            bits.extend(
+                changed.iter().filter(|_| changed.len() <= 2).map(|bit| (order, bit.0 as usize)),
+            );
+            if self.body.constant(value).is_some() {
+                flags.extend(
+                    self.likely_cells(to.address, action).into_iter().map(|cell| (order, cell)),
+                );
+            }
+        }
+        for (at, bit) in bits {
+            flags.sort_by_key(|(order, _)| order.abs_diff(at));
+            self.graph
+                .pairs
+                .extend(flags.iter().take(2).map(|&(_, flag)| (SWITCHED_TOGETHER, bit, flag)));
+        }
     }
 
     /// Reads the blocks of a loop, or of the whole body.

@@ -33,6 +33,8 @@ pub struct Survey {
     pub effects: Effects,
     pub clusters: Clusters,
     pub hints: HintTable,
+    /// The functions that only the hardware starts.
+    pub is_only_a_handler: Table<FunctionId, bool>,
     outlines: Table<FunctionId, OnceCell<Outline>>,
 }
 
@@ -45,7 +47,11 @@ impl Survey {
         let effects = Effects::new(unit, &points_to, &cells, &calls, &hints);
         cells.classify(&effects.read_anywhere, &effects.written_anywhere);
         let clusters = Clusters::new(unit, &cells, &effects, &calls, &points_to);
+        let mut is_only_a_handler = unit.program.functions.map(|_| false);
+        unit.handlers.values().for_each(|handler| is_only_a_handler[handler.function] = true);
+        calls.callees.values().flatten().for_each(|&callee| is_only_a_handler[callee] = false);
         Self {
+            is_only_a_handler,
             points_to,
             cells,
             effects,
@@ -53,6 +59,19 @@ impl Survey {
             hints,
             outlines: unit.program.functions.map(|_| OnceCell::new()),
         }
+    }
+
+    /// What one instruction may do, calls included.
+    pub fn effect(
+        &self,
+        unit: &Unit,
+        function: FunctionId,
+        position: effects::Position,
+    ) -> effects::Effect {
+        self.effects.of(
+            effects::Scope { unit, points_to: &self.points_to, cells: &self.cells, function },
+            position,
+        )
     }
 
     pub fn outline(&self, unit: &Unit, function: FunctionId) -> &Outline {

@@ -3,15 +3,17 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cells::Content;
 use super::clusters::ClusterSet;
-use super::effects::Effect;
+use super::effects::{Effect, Position};
 use super::liveness::Liveness;
-use super::stable::{self, Position};
+use super::stable;
 use super::well_formed::{self, Pair};
 use super::wto::{self, Element};
 use super::{Survey, flags};
 use crate::analysis::prepare::Unit;
-use crate::ir::{Action, BlockId, FunctionId, StepId, Table};
+use crate::domain::Var;
+use crate::ir::{Action, BlockId, Exit, FunctionId, StepId, Table};
 
 pub struct Outline {
     pub order: Vec<Element<BlockId>>,
@@ -20,6 +22,8 @@ pub struct Outline {
     /// The registers on which states are kept apart.
     pub flags: FixedBitSet,
     pub stable_loads: FxHashSet<Position>,
+    /// The shared variables that it reads before its first branch.
+    pub guards: Vec<Var>,
     pub pairs: Vec<Pair>,
     /// The steps that are members of a pair.
     pub loose_steps: FxHashMap<StepId, LooseStep>,
@@ -64,6 +68,7 @@ impl Outline {
         steps.retain(|_, step| step.is_ill_formed || !step.partners.is_empty());
         Self {
             predecessors: body.predecessors(),
+            guards: guards(unit, survey, function),
             flags: flags::find(body, &liveness),
             stable_loads: stable::stable_loads(body, &blocks),
             order,
@@ -72,6 +77,30 @@ impl Outline {
             loose_steps: steps,
         }
     }
+}
+
+fn guards(unit: &Unit, survey: &Survey, function: FunctionId) -> Vec<Var> {
+    let body = unit.body(function);
+    let next = |&block: &BlockId| {
+        if let Exit::Goto(next) = body.blocks[block].exit { Some(next) } else { None }
+    };
+    let blocks = std::iter::successors(Some(BlockId(0)), next).take(3);
+    let positions = blocks.flat_map(|block| {
+        (0..body.blocks[block].instructions.len()).map(move |index| (block, index))
+    });
+    let loads = positions.filter(|&(block, index)| {
+        matches!(body.blocks[block].instructions[index].action, Action::Load { .. })
+    });
+    let cells = loads.flat_map(|position| {
+        survey.effect(unit, function, position).reads.into_ones().map(|cell| Var(cell as u32))
+    });
+    cells
+        .filter(|&cell| {
+            survey.cells[cell].content == Content::Tracked
+                && survey.clusters.rivals(cell, false) != 0
+        })
+        .take(2)
+        .collect()
 }
 
 fn steps(
@@ -91,8 +120,7 @@ fn steps(
             let Some(id) = instruction.step.filter(|step| wanted.contains(step)) else { continue };
             let action = &instruction.action;
             let step = steps.entry(id).or_default();
-            let effect =
-                survey.effects.of(unit, &survey.points_to, &survey.cells, function, instruction);
+            let effect = survey.effect(unit, function, (block, index));
             step.positions.push((block, index));
             step.rivals |= survey.clusters.rivals_of(&effect);
             step.effect.add(&effect);
@@ -125,8 +153,8 @@ fn relate(survey: &Survey, steps: &mut FxHashMap<StepId, LooseStep>, pair: &Pair
             .intersection(&other.reads)
             .chain(writer.writes.intersection(&other.writes));
         shared
-            .map(|cell| crate::domain::Var(cell as u32))
-            .any(|cell| survey.cells[cell].content == super::cells::Content::Tracked)
+            .map(|cell| Var(cell as u32))
+            .any(|cell| survey.cells[cell].content == Content::Tracked)
     };
     let interferes = !pair.by_letter_only
         && (followed(&first.effect, &second.effect) || followed(&second.effect, &first.effect));

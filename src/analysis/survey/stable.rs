@@ -6,10 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
+use super::effects::Position;
 use crate::ir::{Action, BlockId, Body, Comparison, Exit, ExprId, Op, RegId, Table};
-
-/// A block, and an instruction's index in it.
-pub type Position = (BlockId, usize);
 
 /// For each register, the loads whose unconfirmed value it may hold. `None` stands for any other value.
 type Unconfirmed = BTreeMap<RegId, BTreeSet<Option<Position>>>;

@@ -1,6 +1,6 @@
 //! One device's entry in the generated table. Only the entry in use is ever parsed.
 
-use crate::target::{Bits, Register};
+use crate::target::{Bits, Quirk, Register};
 
 const TABLE: &str = include_str!("devices.generated.txt");
 
@@ -62,6 +62,36 @@ impl Device {
         let (fitting, other) = if bytes == 1 { ("bytes", "words") } else { ("words", "bytes") };
         let status = (address == self.interrupt_flag().address).then_some("SREG");
         find(fitting).or_else(|| find(other)).or(status)
+    }
+
+    pub fn quirks(&self) -> Vec<Quirk> {
+        // `PORTx` lies two above `PINx` wherever a write toggles it.
+        let toggles = items(self.entry, "toggles")
+            .filter_map(hex)
+            .map(|address| Quirk::Toggles { address, port: address + 2 });
+        let flags = items(self.entry, "one-clears").filter_map(bits).map(Quirk::ClearsOnOne);
+        let latched = self.timers().zip(0..).flat_map(|(timer, latch)| {
+            timer.filter_map(move |item| {
+                let (address, uses) = item.split_once(':')?;
+                Some(Quirk::Latched { address: hex(address)?, latch, on_read: uses.contains('r') })
+            })
+        });
+        toggles.chain(flags).chain(latched).collect()
+    }
+
+    /// The address of the counter whose overflow has this vector.
+    pub fn counter(&self, number: &str) -> Option<u32> {
+        self.timers().find_map(|mut timer| {
+            let (address, _bytes, vector) = (timer.next()?, timer.next()?, timer.next()?);
+            hex(address).filter(|_| vector == number)
+        })
+    }
+
+    fn timers(&self) -> impl Iterator<Item = std::str::SplitAsciiWhitespace<'static>> {
+        self.entry
+            .lines()
+            .filter_map(|line| line.strip_prefix("timer "))
+            .map(str::split_ascii_whitespace)
     }
 
     /// A vector's name without `_vect`, and its enable bits if they are known.

@@ -4,7 +4,7 @@ mod asm;
 mod device;
 mod library;
 
-use super::{Bits, LibraryCall, Register, Target, Vector, libc};
+use super::{Bits, LibraryCall, Quirk, Register, Target, Vector, libc};
 use crate::ir::{Asm, Function, Op, Platform, Scalar, ScalarKind, Writer};
 use device::Device;
 
@@ -34,6 +34,15 @@ impl Target for Avr {
 
     fn registers(&self) -> &[Register] {
         &self.device.registers
+    }
+
+    fn quirks(&self) -> Vec<Quirk> {
+        self.device.quirks()
+    }
+
+    /// `sbi` and `cbi` reach the first 32 I/O registers.
+    fn has_bit_instruction(&self, address: u32) -> bool {
+        address.checked_sub(self.device.io_offset).is_some_and(|port| port < 0x20)
     }
 
     fn io_end(&self) -> u32 {
@@ -67,6 +76,7 @@ impl Target for Avr {
             enables: known.and_then(|(_, enable)| enable).into_iter().collect(),
             interruptible: enables_again || self.device.has_levels,
             reenters: !self.device.has_levels,
+            counter: slot.and_then(|number| self.device.counter(number)),
         })
     }
 

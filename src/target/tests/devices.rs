@@ -66,8 +66,13 @@ fn vectors_have_their_enable_bits() {
     ] {
         let vector = vector(device, &format!("__vector_{number}")).unwrap();
         let enables = vec![Bits { address, mask }];
-        let expected =
-            Vector { name: format!("{name}_vect"), enables, interruptible: false, reenters: true };
+        let expected = Vector {
+            name: format!("{name}_vect"),
+            enables,
+            interruptible: false,
+            reenters: true,
+            counter: None,
+        };
         assert_eq!(vector, expected, "{device}");
     }
 }
@@ -86,6 +91,7 @@ fn doubtful_vectors_have_no_enable_bit() {
             enables: Vec::new(),
             interruptible: false,
             reenters: true,
+            counter: None,
         };
         assert_eq!(vector(device, link_name), Some(expected));
     }
@@ -103,8 +109,13 @@ fn handlers_are_known_by_name_or_attribute() {
     alias.symbol.name = "BUTTON_vect".to_owned();
     let mut code = function("__vector_2", Attributes { interrupt: true, ..Attributes::default() });
     let enables = vec![Bits { address: 0x3d, mask: 1 }];
-    let expected =
-        Vector { name: "BUTTON_vect".to_owned(), enables, interruptible: true, reenters: true };
+    let expected = Vector {
+        name: "BUTTON_vect".to_owned(),
+        enables,
+        interruptible: true,
+        reenters: true,
+        counter: None,
+    };
     assert_eq!(target.vector(&alias, &code), Some(expected));
     code.attributes.naked = true;
     assert!(!target.vector(&alias, &code).unwrap().interruptible);
