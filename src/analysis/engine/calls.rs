@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::interpreter::{Interpreter, set};
-use super::localize::Carry;
+
 use super::vars::ARGUMENTS;
 use super::world::{World, Worlds};
 use crate::analysis::facts::EventKind;
@@ -71,7 +71,7 @@ impl Interpreter<'_, '_> {
         for &register in self.outline.liveness.dying[block][index].iter().chain(&to) {
             world.env.remove(self.vars.register(register));
         }
-        let call = self.engine.call(function, &world, passed, Carry::Related);
+        let call = self.engine.call(function, &world, passed, self.clusters);
         let behaviour = &call.summary.behaviour;
         self.record(EventKind::Call(call.summary.activation));
         self.behaviour.effect.add(&behaviour.effect);

@@ -123,7 +123,7 @@ impl Engine<'_> {
         let Some(entry) = self.handler_entry(handler, state) else { return };
         let function = self.unit.handlers[handler].function;
         self.spend(4, function);
-        let call = self.call(function, &entry, 0, Carry::Related);
+        let call = self.call(function, &entry, 0, self.survey.clusters.all);
         effect.add(&call.summary.behaviour.effect);
         for mut world in call.returned {
             world.env.remove(self.vars.result());
@@ -169,7 +169,14 @@ impl Engine<'_> {
             if let Some(entry) = self.handler_entry(handler, &window.state) {
                 entered.push((
                     handler,
-                    self.enter(self.unit.handlers[handler].function, &entry, 0, Carry::Nothing).1,
+                    self.enter(
+                        self.unit.handlers[handler].function,
+                        &entry,
+                        0,
+                        Carry::Nothing,
+                        self.survey.clusters.all,
+                    )
+                    .summary,
                 ));
             }
         }

@@ -82,6 +82,13 @@ impl Passed {
     }
 }
 
+pub struct Entered {
+    passed: Passed,
+    pub summary: Rc<Summary>,
+    clusters: ClusterSet,
+    mode: Option<Mode>,
+}
+
 pub struct Call {
     pub summary: Rc<Summary>,
     pub returned: Worlds,
@@ -92,41 +99,55 @@ pub struct Call {
 impl<'a> Engine<'a> {
     /// The footprint of a call in `mode`, and the mode in which it starts. A function that neither
     /// handlers nor the interrupt flag concern starts in one same mode, whatever its caller's.
-    fn setting(&self, function: FunctionId, mode: Mode) -> (&'a Footprint, Option<Mode>) {
+    fn setting(
+        &self,
+        function: FunctionId,
+        mode: Mode,
+        is_interruptible: bool,
+    ) -> (&'a Footprint, Option<Mode>) {
         let calling = &self.survey.clusters.calling[function];
-        let uses_flag = calling.reads_flag || calling.writes_flag;
-        let is_interruptible = mode.is_open() || calling.writes_flag || mode.is_fresh && uses_flag;
         let footprint = match (self.settings.localize, is_interruptible) {
             (false, _) => &self.everything[usize::from(is_interruptible)],
             (true, false) => &calling.alone,
             (true, true) => &calling.interruptible,
         };
-        let inner = Mode { holds: mode.holds.min(1), is_fresh: mode.is_fresh && uses_flag, ..mode };
-        (footprint, (uses_flag || footprint.clusters != 0).then_some(inner))
+        let inner =
+            Mode { holds: mode.holds.min(1), is_fresh: mode.is_fresh && calling.uses_flag, ..mode };
+        (footprint, (calling.uses_flag || footprint.clusters != 0).then_some(inner))
     }
 
-    /// The summary of a call, without going on from it.
+    /// The summary of a call, without going on from it. `available` are the clusters whose cells the
+    /// world has.
+    ///
+    /// Most functions that write the interrupt flag only restore it. So a call with interrupts off is
+    /// first analysed without handlers, and again with them only if it turns out to let them in.
     pub fn enter(
         &mut self,
         function: FunctionId,
         world: &World,
         arguments: usize,
         carry: Carry,
-    ) -> (Passed, Rc<Summary>) {
-        let (footprint, mode) = self.setting(function, world.mode);
-        let carry = if self.summaries.is_running(function) || self.is_exhausted() {
+        available: ClusterSet,
+    ) -> Entered {
+        let is_interruptible = available != 0 && (world.mode.is_open() || self.opens[function]);
+        let (footprint, mode) = self.setting(function, world.mode, is_interruptible);
+        let carried = if self.summaries.is_running(function) || self.is_exhausted() {
             Carry::Nothing
         } else {
             carry
         };
-        let passed = Passed::new(&world.env, self.vars, footprint, arguments, carry);
+        let passed = Passed::new(&world.env, self.vars, footprint, arguments, carried);
         let entry = World::new(
             passed.env.clone(),
             mode.unwrap_or(Mode::OFF),
             world.dirty & footprint.clusters,
         );
         let summary = self.summary(function, entry, footprint);
-        (passed, summary)
+        if summary.behaviour.opens && !is_interruptible && available != 0 {
+            self.opens[function] = true;
+            return self.enter(function, world, arguments, carry, available);
+        }
+        Entered { passed, summary, clusters: footprint.clusters, mode }
     }
 
     /// Calls a function whose `arguments` the world holds. Its result is left in [`Vars::result`].
@@ -135,10 +156,10 @@ impl<'a> Engine<'a> {
         function: FunctionId,
         world: &World,
         arguments: usize,
-        carry: Carry,
+        available: ClusterSet,
     ) -> Call {
-        let (footprint, mode) = self.setting(function, world.mode);
-        let (passed, summary) = self.enter(function, world, arguments, carry);
+        let Entered { passed, summary, clusters, mode } =
+            self.enter(function, world, arguments, Carry::Related, available);
         let mut caller = world.env.clone();
         (0..arguments).for_each(|index| caller.remove(self.vars.argument(index)));
         let returned = summary.behaviour.exits.iter().filter_map(|exit| {
@@ -152,16 +173,16 @@ impl<'a> Engine<'a> {
                 },
                 None => world.mode,
             };
-            let dirty = world.dirty & !footprint.clusters | exit.dirty;
+            let dirty = world.dirty & !clusters | exit.dirty;
             passed
                 .put_back(&mut env, &summary.entry, &exit.env, &summary.behaviour.effect.writes)
                 .then_some(World {
                     env,
                     mode,
                     dirty,
-                    watch: world.watch.after_call(footprint.clusters, &exit.watch),
+                    watch: world.watch.after_call(clusters, &exit.watch),
                 })
         });
-        Call { returned: returned.collect(), summary, clusters: footprint.clusters }
+        Call { returned: returned.collect(), summary, clusters }
     }
 }

@@ -29,7 +29,7 @@ use super::survey::Survey;
 use super::survey::clusters::Footprint;
 use super::survey::region::Offsets;
 use crate::domain::{Env, IntType, Value, Var, VarSet};
-use crate::ir::{ObjectId, Table};
+use crate::ir::{FunctionId, ObjectId, Table};
 use smallvec::SmallVec;
 use summaries::Summaries;
 use vars::Vars;
@@ -55,6 +55,10 @@ struct Engine<'a> {
     everything: &'a [Footprint; 2],
     activations: Table<ActivationId, Activation>,
     enable_bits: Table<HandlerId, SmallVec<[Var; 1]>>,
+    /// The functions that have been seen to let handlers in.
+    opens: Table<FunctionId, bool>,
+    /// What the handlers that may let others in read first of all.
+    busy_flags: Vec<Var>,
     summaries: Summaries,
     /// What has been read out of constant tables.
     tables: FxHashMap<(ObjectId, Offsets, IntType), Value>,
@@ -69,6 +73,10 @@ pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<
         writes: all.clone(),
         clusters,
     });
+    let functions = unit.handlers.values().map(|handler| handler.function);
+    let nesting = functions.filter(|&function| {
+        survey.effects.direct[function].writes.contains(cells.flag_cell.0 as usize)
+    });
     let mut engine = Engine {
         unit,
         survey,
@@ -77,6 +85,10 @@ pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<
         everything: &everything,
         activations: Table::default(),
         enable_bits: unit.handlers.map(|handler| cells.enable_bits_for(&handler.vector)),
+        opens: unit.program.functions.map(|_| false),
+        busy_flags: nesting
+            .flat_map(|function| survey.outline(unit, function).guards.iter().copied())
+            .collect(),
         summaries: Summaries::new(unit),
         tables: FxHashMap::default(),
         statistics: Statistics::default(),
@@ -104,7 +116,7 @@ impl Engine<'_> {
         self.statistics.exhausted.is_some()
     }
 
-    fn spend(&mut self, steps: usize, function: crate::ir::FunctionId) {
+    fn spend(&mut self, steps: usize, function: FunctionId) {
         self.statistics.steps += steps as u64;
         if self.statistics.steps > STEP_BUDGET {
             self.statistics.exhausted.get_or_insert(function);

@@ -18,14 +18,14 @@ use super::world::{self, Growth, Mode, World};
 use crate::analysis::facts::{Activation, ActivationId};
 use crate::analysis::prepare::Unit;
 use crate::analysis::survey::clusters::{ClusterSet, Footprint};
-use crate::domain::{Base, Env, Value};
+use crate::domain::{Base, Env, Value, Var};
 use crate::ir::{FunctionId, RegId, Table};
 
-/// Once a function has this many summaries and they took so many steps, similar calls share one.
-const MANY_SUMMARIES: u32 = 32;
-const MANY_STEPS: u64 = 2_000_000;
-/// So they do after this many summaries, however cheap.
-const MOST_SUMMARIES: u32 = 20_000;
+/// Until the whole analysis has taken this many steps, every different call gets its own summary.
+const FREE_STEPS: u64 = 400_000;
+/// Then similar calls of a function share one, once it has this many and they took so many steps.
+const MANY_SUMMARIES: u32 = 16;
+const MANY_STEPS: u64 = 60_000;
 
 pub struct Summary {
     pub activation: ActivationId,
@@ -62,13 +62,13 @@ impl<K: Eq + Hash, V> Memo<K, V> {
     }
 }
 
-type Guards = SmallVec<[Option<bool>; 2]>;
+fn is_zero(env: &Env, cell: Var) -> Option<bool> {
+    env.get(cell).and_then(Value::as_constant).map(|value| value == 0)
+}
 
 /// A call that stands for the deeper ones.
 struct Recursion {
-    guards: Guards,
-    function: FunctionId,
-    mode: Mode,
+    kind: Kind,
     /// What the deeper calls get.
     assumed: Rc<Summary>,
     /// The states in which they were made.
@@ -83,11 +83,21 @@ struct Usage {
     running: u32,
 }
 
-/// What merged calls have in common: the mode, the enable bits and what their arguments point to.
-type Kind = (FunctionId, Mode, SmallVec<[Option<Value>; 4]>, SmallVec<[Base; 4]>);
+/// What calls must have in common to share a summary that covers them all.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Kind {
+    function: FunctionId,
+    mode: Mode,
+    clusters: ClusterSet,
+    /// Whether each of some variables is zero.
+    guards: SmallVec<[Option<bool>; 8]>,
+    /// What the arguments point to.
+    bases: SmallVec<[Base; 4]>,
+}
 
 pub struct Summaries {
-    calls: Memo<(FunctionId, Env, Mode, ClusterSet), Summary>,
+    /// By the entry's state, mode and dirty clusters, and the clusters that can run.
+    calls: Memo<(FunctionId, Env, Mode, [ClusterSet; 2]), Summary>,
     pub closures: Memo<(usize, Env), Closure>,
     /// Grows with each use of an assumption, so that a result can tell whether it rests on one.
     pub assumptions: u64,
@@ -96,7 +106,7 @@ pub struct Summaries {
     /// The widened entry of merged calls, and how often it grew.
     merged: FxHashMap<Kind, (Env, u32)>,
     /// Where the last recursion of a function ended. Later ones start there once there are many.
-    recursed: FxHashMap<(FunctionId, Mode), (Env, Behaviour)>,
+    recursed: FxHashMap<Kind, (Env, Behaviour)>,
 }
 
 impl Summaries {
@@ -130,10 +140,10 @@ impl Engine<'_> {
         footprint: &Footprint,
     ) -> Rc<Summary> {
         let is_handler = self.survey.is_only_a_handler[function];
-        let mut known = self.known(function, &entry);
+        let mut known = self.known(function, &entry, footprint);
         if known.is_none() && self.has_too_many(function) {
             entry = self.generalize(function, entry, footprint);
-            known = self.known(function, &entry);
+            known = self.known(function, &entry, footprint);
         }
         let statistics = &mut self.statistics;
         let (run, reused) = if is_handler {
@@ -162,7 +172,7 @@ impl Engine<'_> {
             (usage.steps + self.statistics.steps - steps, usage.running - 1);
         let is_provisional = self.summaries.is_provisional(assumptions);
         self.summaries.calls.insert(
-            (function, entry.env, entry.mode, entry.dirty),
+            (function, entry.env, entry.mode, [entry.dirty, footprint.clusters]),
             summary.clone(),
             is_provisional,
         );
@@ -170,20 +180,26 @@ impl Engine<'_> {
     }
 
     /// A finished summary, or the assumption of a recursion that is under way.
-    fn known(&mut self, function: FunctionId, entry: &World) -> Option<Rc<Summary>> {
+    fn known(
+        &mut self,
+        function: FunctionId,
+        entry: &World,
+        footprint: &Footprint,
+    ) -> Option<Rc<Summary>> {
         let guide = self.guide(function);
         let summaries = &mut self.summaries;
         if let Some(summary) = summaries.calls.get(
-            &(function, entry.env.clone(), entry.mode, entry.dirty),
+            &(function, entry.env.clone(), entry.mode, [entry.dirty, footprint.clusters]),
             &mut summaries.assumptions,
         ) {
             return Some(summary);
         }
-        let guards = self.guards(function, &entry.env);
+        if !summaries.is_running(function) {
+            return None;
+        }
+        let kind = self.kind(function, entry, footprint);
         let summaries = &mut self.summaries;
-        let is_like = |open: &&mut Recursion| {
-            (open.function, open.mode, &open.guards) == (function, entry.mode, &guards)
-        };
+        let is_like = |open: &&mut Recursion| open.kind == kind;
         let recursion = summaries.recursions.iter_mut().find(is_like)?;
         recursion.wanted = Some(
             recursion
@@ -195,23 +211,31 @@ impl Engine<'_> {
         Some(recursion.assumed.clone())
     }
 
-    /// Whether each variable that a function reads first of all is zero. A handler that tests a busy
-    /// flag there is a different matter with the flag set.
-    fn guards(&self, function: FunctionId, env: &Env) -> Guards {
-        if self.summaries.usage[function].running == 0 {
-            return Guards::new();
+    /// A handler that starts by testing a busy flag is a different matter with the flag set, so the
+    /// variables that such a handler, or the function itself, reads first of all keep calls apart.
+    fn kind(&self, function: FunctionId, entry: &World, footprint: &Footprint) -> Kind {
+        let guards = self
+            .survey
+            .outline(self.unit, function)
+            .guards
+            .iter()
+            .chain(&self.busy_flags)
+            .map(|&cell| is_zero(&entry.env, cell));
+        Kind {
+            function,
+            mode: entry.mode,
+            clusters: footprint.clusters,
+            guards: guards.collect(),
+            bases: SmallVec::new(),
         }
-        let guards = self.survey.outline(self.unit, function).guards.iter();
-        guards
-            .map(|&cell| env.get(cell).and_then(Value::as_constant).map(|value| value == 0))
-            .collect()
     }
 
     fn has_too_many(&self, function: FunctionId) -> bool {
         let Usage { summaries, steps, .. } = self.summaries.usage[function];
         self.is_exhausted()
-            || summaries >= MOST_SUMMARIES
-            || summaries >= MANY_SUMMARIES && steps >= MANY_STEPS
+            || self.statistics.steps >= FREE_STEPS
+                && summaries >= MANY_SUMMARIES
+                && steps >= MANY_STEPS
     }
 
     fn generalize(
@@ -224,15 +248,15 @@ impl Engine<'_> {
             self.statistics.merged.push(function);
         }
         (0..super::vars::GHOSTS).for_each(|index| entry.env.remove(self.vars.ghost(index)));
-        let mut kind: Kind = (function, entry.mode, SmallVec::new(), SmallVec::new());
+        let mut kind = self.kind(function, &entry, footprint);
         if !self.is_exhausted() {
-            kind.2
-                .extend(self.survey.cells.enables.iter().map(|&cell| entry.env.get(cell).cloned()));
+            kind.guards
+                .extend(self.survey.cells.enables.iter().map(|&bit| is_zero(&entry.env, bit)));
             let parameters =
                 (0..self.unit.program.functions[function].parameters.len() as u32).map(RegId);
             let arguments =
                 parameters.filter_map(|parameter| entry.env.get(self.vars.register(parameter)));
-            kind.3.extend(
+            kind.bases.extend(
                 arguments.flat_map(|argument| argument.addresses().iter().map(|(base, _)| *base)),
             );
         }
@@ -254,14 +278,12 @@ impl Engine<'_> {
     ) -> Rc<Summary> {
         let function = self.activations[activation].function;
         let guide = self.guide(function);
+        let kind = self.kind(function, entry, footprint);
         let (mut general, mut assumed, mut round) = (entry.env.clone(), Behaviour::default(), 0);
         let is_frequent = self.summaries.usage[function].summaries > MANY_SUMMARIES
             && self.summaries.recursions.len() > 1;
-        if let Some((env, behaviour)) = self
-            .summaries
-            .recursed
-            .get(&(function, entry.mode))
-            .filter(|_| is_frequent || self.is_exhausted())
+        if let Some((env, behaviour)) =
+            self.summaries.recursed.get(&kind).filter(|_| is_frequent || self.is_exhausted())
         {
             (general, assumed, round) =
                 (Growth::Limits.grow(env, &general, &guide), behaviour.clone(), 1);
@@ -271,9 +293,7 @@ impl Engine<'_> {
             let behaviour = Behaviour { exits: world::closed(&assumed.exits), ..assumed.clone() };
             let guess = Rc::new(Summary { activation, entry: env.clone(), behaviour });
             self.summaries.recursions.push(Recursion {
-                guards: self.guards(function, &entry.env),
-                function,
-                mode: entry.mode,
+                kind: kind.clone(),
                 assumed: guess,
                 wanted: None,
             });
@@ -304,7 +324,7 @@ impl Engine<'_> {
             self.summaries.calls.provisional.clear();
             self.summaries.closures.provisional.clear();
         };
-        self.summaries.recursed.insert((function, entry.mode), (general, assumed));
+        self.summaries.recursed.insert(kind, (general, assumed));
         if self.summaries.recursions.is_empty() {
             self.summaries.calls.confirm();
             self.summaries.closures.confirm();

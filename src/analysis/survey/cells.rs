@@ -197,13 +197,13 @@ impl Cells {
     pub fn side_effect(&self, region: &Region, is_write: bool) -> Option<SideEffect> {
         let at = region.offsets.single().filter(|_| region.object == self.io)?;
         self.quirks.iter().find_map(|quirk| match *quirk {
-            Quirk::Toggles { address, port } if is_write && at == address.into() => {
+            Quirk::Toggles { address, port } if is_write && at == i64::from(address) => {
                 Some(SideEffect { region: self.io_region(port.into(), 1), is_interruptible: false })
             }
             Quirk::Latched { address, latch, on_read }
                 if (is_write || on_read) && (0..2).contains(&(at - i64::from(address))) =>
             {
-                let is_second_half = (at == address.into()) == is_write;
+                let is_second_half = (at == i64::from(address)) == is_write;
                 Some(SideEffect {
                     region: self.io_region(LATCHES + 2 * i64::from(latch), 2),
                     is_interruptible: region.bytes > 1 || is_second_half,

@@ -56,8 +56,8 @@ pub struct Calling {
     /// When no handler can run during the call.
     pub alone: Footprint,
     pub interruptible: Footprint,
-    pub reads_flag: bool,
-    pub writes_flag: bool,
+    /// It reads or writes the interrupt flag.
+    pub uses_flag: bool,
 }
 
 pub struct Clusters {
@@ -220,9 +220,8 @@ impl Clusters {
             let mut interruptible = alone.clone();
             members(tied[function])
                 .for_each(|index| interruptible.add(&self.clusters[index].footprint));
-            let (reads_flag, writes_flag) =
-                (total.reads.contains(flag), total.writes.contains(flag));
-            self.calling[function] = Calling { alone, interruptible, reads_flag, writes_flag };
+            let uses_flag = total.reads.contains(flag) || total.writes.contains(flag);
+            self.calling[function] = Calling { alone, interruptible, uses_flag };
         }
     }
 }
