@@ -83,7 +83,7 @@ OrderId FunctionLowering::write(const LValue &to, Value value, SpanId operation)
 OrderId FunctionLowering::assigned(OrderId object, OrderId value, StepId step, SpanId operation) {
   if (!isCxx17)
     return ir.order_assign(object, value, step, operation);
-  return sequenced({value, ir.order_assign(object, NoId, step, operation)});
+  return sequenced({value, object, ir.order_assign(NoId, NoId, step, operation)});
 }
 
 /// Where to copy the value of `expr` from, without a temporary in between if it names an object.

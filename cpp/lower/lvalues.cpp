@@ -40,7 +40,7 @@ LValue FunctionLowering::lvalue(const Expr *expr) {
 
   switch (expr->getStmtClass()) {
   case Stmt::DeclRefExprClass:
-    if (expr->isGLValue() || type->isFunctionType())
+    if (!isa<EnumConstantDecl>(cast<DeclRefExpr>(expr)->getDecl()))
       return named(cast<DeclRefExpr>(expr));
     break;
   case Stmt::MemberExprClass: return member(cast<MemberExpr>(expr));
