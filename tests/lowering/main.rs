@@ -4,6 +4,7 @@
 mod support;
 
 mod builtins;
+mod cxx;
 mod declarations;
 mod expressions;
 mod host;
@@ -21,7 +22,11 @@ extern volatile int v, w; extern int g, a[4]; int get(void); void use(void *);
 struct Dump(String);
 
 fn lower(source: &str) -> Dump {
-    let compile = Compile::new().option("dump-ir").option("disable=all");
+    lower_with(Compile::new(), source)
+}
+
+fn lower_with(compile: Compile, source: &str) -> Dump {
+    let compile = compile.option("dump-ir").option("disable=all");
     // Clang's AVR back end cannot generate code for everything that its front end accepts.
     let compile = compile.flags(["-w", "-fsyntax-only"]);
     Dump(compile.source(&format!("{PRELUDE}{source}")).succeeded().stderr)
