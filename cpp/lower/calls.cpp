@@ -152,6 +152,8 @@ Value FunctionLowering::builtin(const CallExpr *expr, StringRef name) {
       specify(expr->getArg(0), false);
     return {};
   }
+  if (isOneOf(name, {"operator_new", "operator_delete"}))
+    return allocationBuiltin(expr, name == "operator_new" ? OO_New : OO_Delete);
   if (name == "constant_p")
     return isConstant(expr);
   if (name == "addressof")

@@ -337,6 +337,7 @@ private:
   LValue cookieOf(const LValue &first);
   Value newExpression(const clang::CXXNewExpr *expr);
   OrderId initializeElements(const LValue &first, ExprId count, const clang::Expr *init);
+  Value allocationBuiltin(const clang::CallExpr *expr, clang::OverloadedOperatorKind op);
   Value deleteExpression(const clang::CXXDeleteExpr *expr);
   OrderId deallocate(const clang::FunctionDecl *release, ExprId address, ExprId bytes,
                      clang::QualType type, SpanId span);

@@ -227,6 +227,18 @@ Value FunctionLowering::deleteExpression(const CXXDeleteExpr *expr) {
   return {NoId, sequenced(orders)};
 }
 
+/// `__builtin_operator_new` or `__builtin_operator_delete`, which has the type of its overload.
+Value FunctionLowering::allocationBuiltin(const CallExpr *expr, OverloadedOperatorKind op) {
+  const DeclarationName name = ast.DeclarationNames.getCXXOperatorName(op);
+  for (const NamedDecl *each : ast.getTranslationUnitDecl()->lookup(name))
+    if (const auto *chosen = dyn_cast<FunctionDecl>(each);
+        chosen && ast.hasSameType(chosen->getType(), expr->getCallee()->getType()))
+      return invoke({ir.function_address(unit.function(chosen)), chosen},
+                    evaluateArguments({expr->getArgs(), expr->getNumArgs()}, expr), expr->getType(),
+                    spans.of(expr));
+  return unmodelled(expr, "this allocation", expr->getType());
+}
+
 /// After the address, an `operator delete` may take a tag, the size and the alignment.
 OrderId FunctionLowering::deallocate(const FunctionDecl *release, ExprId address, ExprId bytes,
                                      QualType type, SpanId span) {

@@ -28,7 +28,7 @@ fn symbols_have_the_source_name_and_the_mangled_one() {
 #[test]
 fn each_base_has_its_table_and_a_thunk_adjusts_this() {
     lower(
-        "struct A { virtual void f(); }; struct B { virtual void h(); char c; };
+        "struct A { virtual void f(); }; struct B { virtual void h(); char c = 0; };
          struct C : A, B { void h() override; } c;",
     )
     .has("{+0: struct(2) {_vptr+0: ptr}, +2: struct(3) {_vptr+0: ptr, c+2: i8}}")
@@ -70,6 +70,8 @@ fn new_and_delete_call_their_operators() {
          call @operator new[](5)\n call @S::S\n call @S::~S\n call @operator delete[](",
     )
     .lacks("unmodelled");
+    lower("void f() { __builtin_operator_delete(__builtin_operator_new(2)); }")
+        .has("call @operator new(2)\n call @operator delete(");
 }
 
 #[test]
