@@ -214,13 +214,15 @@ fn rejected_code_may_return_or_leave_its_loop() {
 
 #[test]
 fn statements_that_clang_drops_without_an_error() {
-    let code = "long long _Accum odd; char go;
+    let code = "char go;
         int main(void) {
-            if (PINB) odd = go = 1;
+            struct { char bytes[PINB]; } odd;
+            go = 0;
+            if (PINB) odd.bytes[0] = go = 1;
             start();
             if (go) seen = ticks; // race
         }";
-    assert_remark(&remarks_in("main.c", "", code), "Clang rejects");
+    assert_remark(&remarks_in("main.c", "", code), "whose declaration has an error");
 }
 
 #[test]

@@ -122,7 +122,7 @@ private:
       variable->setInit(nullptr);
       unit.rejections.initializers.insert(variable);
       message += hasFault ? " (" + fault->second + ")" : "";
-      message += "; assuming that it starts with any contents";
+      message += "; assuming any contents, and no other effect";
     } else if (error != unexplained.end() && range.contains(error->first)) {
       message += " (" + error->second + "); assuming any value for the parts that are not constant";
     } else {
@@ -146,7 +146,7 @@ private:
       depth += token.isOneOf(tok::l_paren, tok::l_brace, tok::l_square) ? 1 : 0;
       depth -= token.isOneOf(tok::r_paren, tok::r_brace, tok::r_square) ? 1 : 0;
     }
-    return {name + 1, end};
+    return {name, end};
   }
 
   void mendFunction(FunctionDecl *function) {
@@ -154,7 +154,8 @@ private:
     const FunctionDecl *pattern = function->getTemplateInstantiationPattern();
     const bool lostBody = function->isInvalidDecl() && pattern && pattern->hasBody();
     if (hasBody && !function->isInvalidDecl())
-      explain(tokens.of(function->getBody()->getSourceRange()));
+      explain(tokens.of(isa<CXXConstructorDecl>(function) ? function->getSourceRange()
+                                                          : function->getBody()->getSourceRange()));
     if (function->isTemplated() || function->isDefaulted() || !(hasBody || lostBody))
       return;
     if (function->getReturnType()->isUndeducedType())
