@@ -138,7 +138,7 @@ private:
   void returnStatement(const clang::ReturnStmt *stmt);
   void leave(ExprId result);
   void declaration(const clang::Decl *decl);
-  void pushCleanupCall(const clang::VarDecl *variable, const clang::FunctionDecl *callee);
+  void pushCleanupCall(const clang::VarDecl *declared, const clang::FunctionDecl *callee);
   void pushCleanup(std::function<void()> emit, const clang::VarDecl *variable = nullptr);
   void runCleanups(const Cleanup *until, const clang::VarDecl *spared = nullptr);
   void closeScope(const Cleanup *outer);

@@ -154,31 +154,37 @@ LayoutId Types::newLayout(QualType type) {
   return ir.opaque_layout(total);
 }
 
-/// The layout of a base leaves out its virtual bases, which only a complete object places.
+/// The table pointer and the bases. Only a complete object places virtual bases.
+std::vector<ffi::Field> Types::hiddenFields(const CXXRecordDecl *derived, bool isBase) {
+  const ASTRecordLayout &positions = ast.getASTRecordLayout(derived);
+  std::vector<ffi::Field> fields;
+  const auto addBase = [&](const CXXBaseSpecifier &specifier) {
+    const CXXRecordDecl *base = definedClass(specifier.getType());
+    const CharUnits offset = specifier.isVirtual() ? positions.getVBaseClassOffset(base)
+                                                   : positions.getBaseClassOffset(base);
+    // A virtual base that is only a table pointer may share that with some other base.
+    const bool isShared = specifier.isVirtual() && ast.isNearlyEmpty(base);
+    if (!base->isEmpty() && !isShared)
+      fields.push_back(
+          {"", static_cast<uint32_t>(offset.getQuantity()), recordLayout(base, {}, true)});
+  };
+  if (derived->isDynamicClass() &&
+      (!positions.getPrimaryBase() || positions.isPrimaryBaseVirtual()))
+    fields.push_back({"_vptr", 0, layout(ast.VoidPtrTy)});
+  for (const CXXBaseSpecifier &base : derived->bases())
+    if (!base.isVirtual())
+      addBase(base);
+  if (!isBase)
+    llvm::for_each(derived->vbases(), addBase);
+  return fields;
+}
+
 LayoutId Types::recordLayout(const RecordDecl *record, QualType flexibleArray, bool isBase) {
   const ASTRecordLayout &positions = ast.getASTRecordLayout(record);
   uint64_t total = (isBase ? positions.getNonVirtualSize() : positions.getSize()).getQuantity();
   std::vector<ffi::Field> fields;
-  if (const auto *derived = dyn_cast<CXXRecordDecl>(record)) {
-    const auto addBase = [&](const CXXBaseSpecifier &specifier) {
-      const CXXRecordDecl *base = definedClass(specifier.getType());
-      const CharUnits offset = specifier.isVirtual() ? positions.getVBaseClassOffset(base)
-                                                     : positions.getBaseClassOffset(base);
-      // A virtual base that is only a table pointer may share that with some other base.
-      const bool isShared = specifier.isVirtual() && ast.isNearlyEmpty(base);
-      if (!base->isEmpty() && !isShared)
-        fields.push_back(
-            {"", static_cast<uint32_t>(offset.getQuantity()), recordLayout(base, {}, true)});
-    };
-    if (derived->isDynamicClass() &&
-        (!positions.getPrimaryBase() || positions.isPrimaryBaseVirtual()))
-      fields.push_back({"_vptr", 0, layout(ast.VoidPtrTy)});
-    for (const CXXBaseSpecifier &base : derived->bases())
-      if (!base.isVirtual())
-        addBase(base);
-    if (!isBase)
-      llvm::for_each(derived->vbases(), addBase);
-  }
+  if (const auto *derived = dyn_cast<CXXRecordDecl>(record))
+    fields = hiddenFields(derived, isBase);
   for (const FieldDecl *field : record->fields()) {
     if (field->isBitField() || field->isZeroSize(ast))
       continue;
@@ -189,9 +195,12 @@ LayoutId Types::recordLayout(const RecordDecl *record, QualType flexibleArray, b
     total = std::max(total, offset + bytes(type));
     fields.push_back({toRust(fieldName(field)), offset, layout(type)});
   }
-  llvm::stable_sort(fields, [](const ffi::Field &left, const ffi::Field &right) {
+  // The members of a union keep the order of the source.
+  const auto isEarlier = [](const auto &left, const auto &right) {
     return left.offset < right.offset;
-  });
+  };
+  if (!llvm::is_sorted(fields, isEarlier))
+    llvm::sort(fields, isEarlier);
   return ir.record_layout(total, record->isUnion(), toSlice(fields));
 }
 

@@ -50,6 +50,7 @@ public:
 
 private:
   LayoutId newLayout(clang::QualType type);
+  std::vector<ffi::Field> hiddenFields(const clang::CXXRecordDecl *derived, bool isBase);
   LayoutId recordLayout(const clang::RecordDecl *record, clang::QualType flexibleArray,
                         bool isBase = false);
 
