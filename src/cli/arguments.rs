@@ -30,8 +30,8 @@ pub enum Action {
                             2 if the program could not be analysed.")]
     Check(Check),
     /// Run a build unchanged, and analyse each program that it links
-    #[command(after_help = "Exits as the build did. With --deny, findings make that 1. Having \
-                            analysed nothing makes it 2.")]
+    #[command(after_help = "Exits as the build did. With --deny, findings make that 1, and a \
+                            failure to analyse makes it 2.")]
     Build(Build),
     /// Check the toolchain and the plugin, and say what to install
     #[command(after_help = "Exits with 0 if all is well, and with 1 if something needs fixing.")]

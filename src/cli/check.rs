@@ -2,17 +2,16 @@
 
 use std::env;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::arguments::Check;
+use super::command_line::is_c_or_cxx;
 use super::parse::{self, Compilation};
 use super::session::Session;
 use super::{FINDINGS, database, inputs};
-
-const SOURCE_EXTENSIONS: [&str; 9] = ["c", "i", "C", "cc", "cp", "cpp", "cxx", "c++", "ii"];
 
 pub fn run(arguments: Check) -> Result<ExitCode> {
     for input in &arguments.inputs {
@@ -29,7 +28,7 @@ pub fn run(arguments: Check) -> Result<ExitCode> {
     let session = Session::new(arguments.options.clone(), &places)?;
 
     let (sources, binaries): (Vec<_>, Vec<_>) =
-        arguments.inputs.iter().cloned().partition(|input| is_source(input));
+        arguments.inputs.iter().cloned().partition(|input| is_c_or_cxx(input));
     let compilations = compilations(&arguments, sources)?;
     let parsed = parse::parse_all(&compilations, io::stderr().is_terminal())?;
     let linked = inputs::load(&binaries, parsed)?;
@@ -38,10 +37,6 @@ pub fn run(arguments: Check) -> Result<ExitCode> {
     let findings = session.report(&linked, name.map(|name| name.to_string_lossy()).as_deref())?;
     session.finish()?;
     Ok(if findings == 0 { ExitCode::SUCCESS } else { FINDINGS.into() })
-}
-
-fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|found| SOURCE_EXTENSIONS.iter().any(|known| found == *known))
 }
 
 fn compilations(arguments: &Check, sources: Vec<PathBuf>) -> Result<Vec<Compilation>> {

@@ -261,6 +261,14 @@ fn mode_of(flag: &str) -> Option<Mode> {
     })
 }
 
+/// Whether a compiler takes this file for C or C++, going by its name.
+pub fn is_c_or_cxx(path: &Path) -> bool {
+    matches!(
+        input(path.into(), None),
+        Input::Source(Source { language: Language::C | Language::Cxx, .. })
+    )
+}
+
 fn input(path: PathBuf, stated: Option<OsString>) -> Input {
     let language = match &stated {
         Some(name) => match name.to_str().unwrap_or_default() {
