@@ -27,6 +27,9 @@ strip --strip-unneeded "${binaries[@]}"
 gzip -9n "$stage"/usr/share/man/man1/*
 cat "$checkout"/LICENSE-* >"$stage/usr/share/doc/lockless/copyright"
 
+# On the command's run path, libLLVM is a link of the development package, which is not needed.
+objdump -p "${binaries[0]}" |
+    sed -n "s/^ *NEEDED *libLLVM\.so\.\(.*\)/libLLVM \1 libllvm$clang/p" >"$work/debian/shlibs.local"
 # The plugin leaves Clang's symbols undefined on purpose, which would be warned of.
 libraries=$(cd "$work" && dpkg-shlibdeps --warnings=0 -O "${binaries[@]}")
 
