@@ -10,13 +10,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::engine::Vars;
 use super::prepare::{HandlerId, Unit};
 use super::survey::Survey;
 use super::survey::clusters::{ClusterSet, changes_flag, is_fenced};
+use super::survey::effects::Effect;
 use super::survey::region::Region;
 use super::update::BitUse;
-use crate::domain::{Env, Value};
-use crate::ir::{BlockId, FunctionId, Instruction, ObjectId, RegId, Table};
+use crate::domain::{Env, Value, Var};
+use crate::ir::{BlockId, FunctionId, Instruction, ObjectId, RegId, SpanId, Table};
 
 crate::ids! {
     ActivationId;
@@ -84,8 +86,8 @@ pub struct Trace {
     pub returns: bool,
     /// The interrupt flag was taken to be clear here only because its value was not known.
     pub is_doubtful: bool,
-    /// For each register of the exit's condition that depends on shared data, its value on each edge.
-    pub tested: Vec<(BlockId, RegId, Value)>,
+    /// The state on each edge, if the exit may test shared data.
+    pub tested: Vec<(BlockId, Env)>,
 }
 
 #[derive(Clone)]
@@ -103,6 +105,7 @@ pub enum EventKind {
     Window(Rc<Window>),
     /// The interrupt flag went from clear to set.
     Enabled,
+    Sleep,
     Bounds(Box<Bounds>),
     Assertion {
         proved: bool,
@@ -147,6 +150,21 @@ pub struct Access {
     pub cause: Option<(Region, bool)>,
     /// The rivals that can run at it.
     pub window: Option<Rc<Window>>,
+}
+
+impl Access {
+    /// The bits that it may turn from 0 to 1, and those that it may turn from 1 to 0.
+    pub fn flips(&self) -> (u64, u64) {
+        let Some(found) = self.found.as_ref().map(Value::as_int) else {
+            return (self.change.may_set, self.change.may_clear);
+        };
+        let all = u64::MAX >> (64 - found.ty().bits);
+        (self.change.may_set & !found.ones() & all, self.change.may_clear & !found.zeros() & all)
+    }
+
+    pub fn changed_bits(&self) -> u64 {
+        self.flips().0 | self.flips().1
+    }
 }
 
 /// What a write does to each bit of a scalar. A block may have any bit changed.
@@ -235,6 +253,25 @@ impl Facts<'_> {
 
     pub fn instruction(&self, site: Site) -> &Instruction {
         &self.unit.body(self.function(site)).blocks[site.block].instructions[site.index as usize]
+    }
+
+    /// The span of an instruction or, just past the last one, of the block's exit.
+    pub fn span(&self, site: Site) -> SpanId {
+        let block = &self.unit.body(self.function(site)).blocks[site.block];
+        block
+            .instructions
+            .get(site.index as usize)
+            .map_or(block.exit_span, |instruction| instruction.span)
+    }
+
+    /// What the instruction may do in any context, calls included.
+    pub fn effect(&self, site: Site) -> Effect {
+        self.survey.effect(self.unit, self.function(site), (site.block, site.index as usize))
+    }
+
+    /// A register's name in a state.
+    pub fn register(&self, register: RegId) -> Var {
+        Vars::after(self.survey.cells.len()).register(register)
     }
 
     /// Whether the instruction switches interrupts, and counts as a barrier too.

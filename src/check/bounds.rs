@@ -11,10 +11,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::finding::{AccessKind, Check};
+use super::conflict;
+use super::finding::{AccessKind, Check, Finding};
 use super::review::{Point, Review};
 use crate::analysis::facts::{Bounds, Context, EventKind, Verdict};
-use crate::ir::SpanId;
+use crate::ir::{Extent, SpanId};
 
 /// Returns how many of the source's array accesses are proved in bounds, and how many there are.
 pub fn check(review: &mut Review) -> (usize, usize) {
@@ -39,10 +40,33 @@ pub fn check(review: &mut Review) -> (usize, usize) {
             finding.variable = bounds.within.map(|region| review.name(&region));
             finding.message = message(bounds, finding.variable.as_deref());
             review.involve(finding, point, bounds.is_write);
+            explain_index(review, finding, point);
             review.explain_calls(finding, point);
         });
     }
     (all - unproved.len(), all)
+}
+
+/// Points to the shared variable that the index comes from, and to a handler that writes it.
+fn explain_index(review: &Review, finding: &mut Finding, point: Point) {
+    let action = &review.facts.instruction(point.site).action;
+    let places =
+        action.place_written().into_iter().chain(action.place_read()).map(|place| place.address);
+    let origins = places
+        .chain(action.extent().and_then(Extent::limit))
+        .flat_map(|operand| review.origins(point, operand));
+    let written = origins
+        .filter_map(|origin| {
+            Some((origin, conflict::most_telling(conflict::at(review.facts, origin.access))?))
+        })
+        .next();
+    if let Some((origin, conflict)) = written {
+        finding.note(
+            review.place(origin.point),
+            format!("it depends on this read of '{}'", review.name(&conflict.ours)),
+        );
+        review.explain_handler(finding, &conflict);
+    }
 }
 
 fn message(bounds: &Bounds, name: Option<&str>) -> String {

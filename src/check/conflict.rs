@@ -32,6 +32,15 @@ impl Conflict<'_> {
         })
     }
 
+    /// The bits of our access that the handler may change.
+    pub fn changed_bits(&self) -> u64 {
+        match self.touch.access.changed_bits() {
+            0 => 0,
+            bits if self.is_aligned() => bits,
+            _ => u64::MAX,
+        }
+    }
+
     /// Whether both are accesses of one same scalar.
     pub fn is_aligned(&self) -> bool {
         self.distances == Offsets::at(0) && self.ours.bytes == self.theirs.bytes

@@ -4,9 +4,10 @@ use super::conflict::Conflict;
 use super::finding::{AccessKind, Finding, Involved, Note};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
-use crate::analysis::facts::{Access, Context, EventKind, Run, Site};
+use crate::analysis::facts::{Access, Context, Event, EventKind, Run, Site};
 use crate::analysis::prepare::Presumption;
 use crate::ir::{Action, Op, SpanId};
+use crate::target::Hidden;
 
 /// A longer call path is cut off at its outer end.
 const LONGEST_PATH: usize = 6;
@@ -66,23 +67,53 @@ Presumption::Volatile => format!("'{name}' is volatile and defined in another fi
 Presumption::NoIr(origin) => format!("{handler} has no IR, and is presumed to read and write '{name}', which {origin} can reach"),
 });
         }
-        finding.note(
-            span,
-            format!("{handler} {}s '{}' here", kind.name(), self.name(&conflict.theirs)),
-        );
+        let message = match (
+            self.facts.unit.hidden.get(&conflict.theirs.object),
+            conflict.touch.access.cause,
+        ) {
+            (Some(Hidden::State(state) | Hidden::Pointer(state)), _) => {
+                format!("{handler} uses {state} here")
+            }
+            (_, Some((register, is_write))) => format!(
+                "{handler} {}s '{}' here",
+                AccessKind::of(is_write).name(),
+                self.name(&register)
+            ),
+            _ => format!("{handler} {}s '{}' here", kind.name(), self.name(&conflict.theirs)),
+        };
+        finding.note(span, message);
         self.explain_path(finding, path);
     }
 
     /// How control came to `point`, and why handlers can run there.
     pub fn explain_context(&self, finding: &mut Finding, point: Point) {
         self.explain_calls(finding, point);
-        let mut enabling = None;
+        self.explain_enabling(finding, point);
+    }
+
+    /// Explains a handler's write that comes at `gap`, between two accesses. Each says whether it writes.
+    pub fn explain_gap(
+        &self,
+        finding: &mut Finding,
+        [earlier, later]: [(Point, bool); 2],
+        gap: Point,
+        conflict: &Conflict,
+    ) {
+        finding.variable = Some(self.name(&conflict.ours));
+        self.involve(finding, earlier.0, earlier.1);
+        self.explain_handler(finding, conflict);
+        self.involve(finding, later.0, later.1);
+        self.explain_calls(finding, later.0);
+        self.explain_enabling(finding, gap);
+    }
+
+    pub fn explain_enabling(&self, finding: &mut Finding, point: Point) {
+        let is_enabling =
+            |events: &[Event]| events.iter().any(|event| matches!(event.kind, EventKind::Enabled));
+        let mut enabling = Some(point).filter(|_| is_enabling(self.graph.events_at(point.site)));
         self.graph.walk(point, Direction::Backwards, &mut |at, _, events| {
-            if events.iter().any(|event| matches!(event.kind, EventKind::Enabled)) {
-                enabling = Some(at);
-                return Then::Stop;
-            }
-            Then::Go
+            enabling = enabling.or(Some(at).filter(|_| is_enabling(events)));
+            if enabling.is_some() { Then::Stop } else { Then::Go }
         });
         let Some(enabling) = enabling else { return };
         let (unit, function) = (self.facts.unit, self.facts.function(enabling.site));
@@ -127,7 +158,7 @@ Presumption::NoIr(origin) => format!("{handler} has no IR, and is presumed to re
     /// Leaves out the start of a path that lies in system headers.
     fn visible<'p>(&self, path: &'p [Site]) -> &'p [Site] {
         let is_users = |site: &Site| {
-            !self.is_system(self.facts.instruction(*site).span)
+            !self.is_system(self.facts.span(*site))
                 && !self.facts.unit.is_stand_in(self.facts.function(*site))
         };
         &path[path.iter().position(is_users).unwrap_or(0)..]

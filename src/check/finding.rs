@@ -8,8 +8,14 @@ pub enum Check {
     NonAtomic,
     NonAtomicLatent,
     Unsequenced,
+    LostUpdate,
     WriteWrite,
     NonVolatile,
+    StaleCheck,
+    SplitSnapshot,
+    Reentrancy,
+    Deadlock,
+    LostWakeup,
     ArrayBounds,
     Assertion,
     UnprovedBounds,
@@ -17,12 +23,18 @@ pub enum Check {
 }
 
 impl Check {
-    pub const ALL: [Check; 9] = [
+    pub const ALL: [Check; 15] = [
         Check::NonAtomic,
         Check::NonAtomicLatent,
         Check::Unsequenced,
+        Check::LostUpdate,
         Check::WriteWrite,
         Check::NonVolatile,
+        Check::StaleCheck,
+        Check::SplitSnapshot,
+        Check::Reentrancy,
+        Check::Deadlock,
+        Check::LostWakeup,
         Check::ArrayBounds,
         Check::Assertion,
         Check::UnprovedBounds,
@@ -34,13 +46,49 @@ impl Check {
             Check::NonAtomic => "non-atomic",
             Check::NonAtomicLatent => "non-atomic-latent",
             Check::Unsequenced => "unsequenced",
+            Check::LostUpdate => "lost-update",
             Check::WriteWrite => "write-write",
             Check::NonVolatile => "non-volatile",
+            Check::StaleCheck => "stale-check",
+            Check::SplitSnapshot => "split-snapshot",
+            Check::Reentrancy => "reentrancy",
+            Check::Deadlock => "deadlock",
+            Check::LostWakeup => "lost-wakeup",
             Check::ArrayBounds => "array-bounds",
             Check::Assertion => "assertion",
             Check::UnprovedBounds => "unproved-bounds",
             Check::Incomplete => "incomplete",
         }
+    }
+
+    /// What usually mends a finding.
+    pub fn fix(self) -> Option<&'static str> {
+        Some(match self {
+            Check::NonAtomic => "keep the handler off during the access, as ATOMIC_BLOCK does",
+            Check::NonAtomicLatent => {
+                "use a one-byte type, or keep the handler off during the access"
+            }
+            Check::Unsequenced => {
+                "give each access a statement of its own, in the order that the handler needs"
+            }
+            Check::LostUpdate => {
+                "keep the handler off from the read to the write, as ATOMIC_BLOCK does"
+            }
+            Check::WriteWrite => {
+                "give the variable one writer, or take its value and overwrite it with the handler off"
+            }
+            Check::NonVolatile => {
+                "declare the variable volatile, or access it only between cli() and sei()"
+            }
+            Check::StaleCheck => "read the variable once, and test and use that copy",
+            Check::SplitSnapshot => "read both with the handler off, as ATOMIC_BLOCK does",
+            Check::Reentrancy => "keep the handler off meanwhile, or move this work out of it",
+            Check::Deadlock => "let the handler run during the wait, or do its work in the loop",
+            Check::LostWakeup => "test after cli(), and have sei() right before sleep_cpu()",
+            Check::ArrayBounds | Check::Assertion | Check::UnprovedBounds | Check::Incomplete => {
+                return None;
+            }
+        })
     }
 
     pub fn from_name(name: &str) -> Option<Check> {
@@ -50,7 +98,17 @@ impl Check {
     pub fn is_on_in(self, profile: Profile) -> bool {
         match profile {
             Profile::Default => self != Check::UnprovedBounds,
-            Profile::Paper => self != Check::Assertion,
+            Profile::Paper => matches!(
+                self,
+                Check::NonAtomic
+                    | Check::NonAtomicLatent
+                    | Check::Unsequenced
+                    | Check::WriteWrite
+                    | Check::NonVolatile
+                    | Check::ArrayBounds
+                    | Check::UnprovedBounds
+                    | Check::Incomplete
+            ),
         }
     }
 }
@@ -107,6 +165,13 @@ impl AccessKind {
         match self {
             AccessKind::Read => "read",
             AccessKind::Write => "write",
+        }
+    }
+
+    pub(super) fn of_phrase(self) -> &'static str {
+        match self {
+            AccessKind::Read => "read of",
+            AccessKind::Write => "write to",
         }
     }
 }

@@ -1,15 +1,24 @@
 //! The checks. Each reads the facts that the analysis established, and changes none.
 
 mod assertion;
+mod between;
 mod bounds;
 mod conflict;
+mod deadlock;
 mod explain;
 mod finding;
+mod guards;
 mod incomplete;
+mod lost_update;
+mod lost_wakeup;
 mod names;
 mod non_atomic;
 mod non_volatile;
+mod origins;
+mod reentrancy;
 mod review;
+mod split_snapshot;
+mod stale_check;
 mod unsequenced;
 mod walk;
 mod write_write;
@@ -42,8 +51,15 @@ pub fn run(
     let mut review = Review::new(facts, target, profile, is_on);
     non_atomic::check(&mut review);
     unsequenced::check(&mut review);
+    lost_update::check(&mut review);
     write_write::check(&mut review);
     non_volatile::check(&mut review);
+    stale_check::check(&mut review);
+    split_snapshot::check(&mut review);
+    reentrancy::check(&mut review);
+    reentrancy::gather(&mut review);
+    deadlock::check(&mut review);
+    lost_wakeup::check(&mut review);
     let (array_accesses_proved, array_accesses) = bounds::check(&mut review);
     assertion::check(&mut review);
     let without_ir = incomplete::check(&mut review);

@@ -9,11 +9,14 @@
 //! uint16_t now(void) { return ticks; } // 0x00ff and 0x0100 can read as 0x01ff
 //! ```
 //!
+//! The 16-bit registers of a timer pass their high byte through one TEMP byte, so an access of any of
+//! them by a handler counts.
+//!
 //! The fix is a critical section around the access. The finding is latent while the values differ in
 //! one byte only, since every mix of them is then one of them.
 
 use super::conflict::{self, Conflict};
-use super::finding::Check;
+use super::finding::{AccessKind, Check};
 use super::review::{Point, Review};
 use crate::analysis::facts::Access;
 use crate::domain::Lattice;
@@ -59,12 +62,17 @@ fn report(review: &mut Review, check: Check, point: Point, access: &Access, conf
     }
     review.report(check, review.place(point), |review, finding| {
         let size = access.size.map_or_else(|| "multi-byte".into(), |bytes| format!("{bytes}-byte"));
-        let what = format!("{size} {} '{}'", if access.is_write { "write to" } else { "read of" }, review.name(&conflict.ours));
+        let what = format!("{size} {} '{}'", AccessKind::of(access.is_write).of_phrase(), review.name(&conflict.ours));
         let handler = review.handler_name(conflict.run);
         finding.message = match check {
             Check::NonAtomic => format!("{what} can be torn by {handler}"),
             _ => format!("{what} can be interrupted by {handler}, and is safe only while its values differ in one byte"),
         };
         review.explain_race(finding, point, access, conflict);
+if let Some((register, is_write)) = access.cause {
+let (name, kind) = (review.name(&register), AccessKind::of(is_write));
+finding.message = format!("{} '{name}' goes through the timer's TEMP byte, which {handler} can overwrite halfway", kind.of_phrase());
+(finding.variable, finding.accesses[0].kind) = (Some(name), kind);
+}
     });
 }

@@ -11,13 +11,13 @@
 //!
 //! The fix is `volatile`, or barriers with the handler off between them, as `cli()` and `sei()` are.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::conflict::{self, Conflict};
-use super::finding::Check;
+use super::finding::{AccessKind, Check};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
-use crate::analysis::facts::{Access, Context, EventKind};
+use crate::analysis::facts::{Access, EventKind};
 use crate::ir::{Action, ObjectId, SpanId};
 
 /// The most further sites of one variable that get a note.
@@ -36,28 +36,17 @@ pub fn check(review: &mut Review) {
         return;
     }
     let facts = review.facts;
-    let interruptible: FxHashSet<Context> = facts
-        .events()
-        .filter(|(.., kind)| kind.window().is_some())
-        .map(|(visit, ..)| facts.visits[visit].context)
-        .collect();
-    let mut by_variable: FxHashMap<(ObjectId, String), Vec<Racy>> = FxHashMap::default();
+    let mut by_variable: FxHashMap<ObjectId, Vec<Racy>> = FxHashMap::default();
     for (point, access) in
         review.shared_accesses().filter(|(_, access)| !access.is_volatile && !access.is_held)
     {
-        if !interruptible.contains(&facts.visits[point.visit].context)
-            || access.regions.iter().all(|region| review.is_claimed(point, region.object))
-        {
+        if !review.is_interruptible(point) || review.is_all_claimed(point, access) {
             continue;
         }
         if let Some(racy) = find(review, point, access)
             .filter(|racy| review.claim(point, racy.conflict.ours.object))
         {
-            let object = racy.conflict.ours.object;
-            by_variable
-                .entry((object, facts.unit.program.objects[object].symbol.name.clone()))
-                .or_default()
-                .push(racy);
+            by_variable.entry(racy.conflict.ours.object).or_default().push(racy);
         }
     }
     let position = |span: SpanId| {
@@ -65,7 +54,7 @@ pub fn check(review: &mut Review) {
         (&facts.unit.program.files[span.file].path, span.caret)
     };
     let mut variables: Vec<_> = by_variable.into_iter().collect();
-    variables.sort_by(|(a, _), (b, _)| a.cmp(b));
+    variables.sort_by_key(|(object, _)| *object);
     for (_, mut sites) in variables {
         sites.sort_by_key(|racy| position(review.place(racy.point)));
         report(review, &sites[0], &sites[1..]);
@@ -104,7 +93,7 @@ fn report(review: &mut Review, racy: &Racy, others: &[Racy]) {
             (None, true) => "drop or delay it",
             (None, false) => "reuse an old value",
         };
-        let what = if racy.access.is_write { "write to" } else { "read of" };
+        let what = AccessKind::of(racy.access.is_write).of_phrase();
         finding.message = format!(
             "{what} '{name}', which {handler} shares, is not volatile: the compiler may {risk}"
         );

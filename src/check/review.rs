@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::finding::{Check, Finding, Profile};
+use super::origins::Carriers;
 use super::walk::Graph;
-use crate::analysis::facts::{Access, EventKind, Facts, Site, VisitId};
+use crate::analysis::facts::{Access, Context, EventKind, Facts, Site, VisitId};
 use crate::ir::{FileId, ObjectId, Position, SpanId};
 use crate::target::{Hidden, Target};
 
@@ -22,8 +23,13 @@ pub struct Review<'a> {
     pub target: &'a dyn Target,
     pub profile: Profile,
     pub graph: Graph<'a>,
+    pub carriers: Carriers,
+    /// The accesses and calls that were found unsequenced.
+    pub unordered: FxHashSet<Point>,
+    /// The contexts that some handler can interrupt.
+    interruptible: FxHashSet<Context>,
     is_on: &'a dyn Fn(Check) -> bool,
-    findings: Vec<Finding>,
+    pub findings: Vec<Finding>,
     reported: FxHashSet<(Check, Caret)>,
     /// The accesses that a check has reported. The checks run in the order of their precedence.
     claimed: FxHashSet<(Caret, ObjectId)>,
@@ -37,7 +43,12 @@ impl<'a> Review<'a> {
         is_on: &'a dyn Fn(Check) -> bool,
     ) -> Self {
         let (findings, reported, claimed) = Default::default();
+        let windows = facts.events().filter(|(.., kind)| kind.window().is_some());
+        let interruptible = windows.map(|(visit, ..)| facts.visits[visit].context).collect();
         Self {
+            unordered: FxHashSet::default(),
+            interruptible,
+            carriers: Carriers::new(facts),
             facts,
             target,
             profile,
@@ -85,7 +96,7 @@ impl<'a> Review<'a> {
     /// Where a point stands in the user's source: code in a system header stands at its call.
     pub fn place(&self, mut point: Point) -> SpanId {
         loop {
-            let span = self.facts.instruction(point.site).span;
+            let span = self.facts.span(point.site);
             match self.facts.visits[point.visit].caller {
                 Some((visit, site))
                     if self.is_system(span)
@@ -112,6 +123,14 @@ impl<'a> Review<'a> {
         self.claimed.contains(&(self.caret(self.place(point)), object))
     }
 
+    pub fn is_all_claimed(&self, point: Point, access: &Access) -> bool {
+        access.regions.iter().all(|region| self.is_claimed(point, region.object))
+    }
+
+    pub fn is_interruptible(&self, point: Point) -> bool {
+        self.interruptible.contains(&self.facts.visits[point.visit].context)
+    }
+
     /// Returns false if another check, or this one in another context, has the access already.
     pub fn claim(&mut self, point: Point, object: ObjectId) -> bool {
         self.claimed.insert((self.caret(self.place(point)), object))
@@ -127,6 +146,9 @@ impl<'a> Review<'a> {
         if self.is_on(check) && self.reported.insert((check, self.caret(span))) {
             let mut finding = Finding::new(check, span, String::new());
             describe(self, &mut finding);
+            if let Some(fix) = check.fix() {
+                finding.note(span, format!("to fix this, {fix}"));
+            }
             self.findings.push(finding);
         }
     }

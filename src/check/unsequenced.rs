@@ -61,6 +61,7 @@ pub fn check(review: &mut Review) {
                 && !claims().any(|(point, object)| review.is_claimed(point, object))
             {
                 found.extend(claims());
+                review.unordered.extend([first.point, second.point]);
                 if !seen.contains(&pair.expression) {
                     seen.push(pair.expression);
                     report(review, pair, [first, second], observed);
@@ -90,6 +91,7 @@ fn steps<'a>(review: &Review<'a>, visit: VisitId) -> FxHashMap<StepId, Step<'a>>
             runs: Vec::new(),
         });
         match kind {
+            EventKind::Access(access) if access.cause.is_some() => {}
             EventKind::Access(access)
                 if access.is_volatile
                     || instruction.action.extent().is_some() && access.rivals != 0 =>
@@ -171,11 +173,9 @@ fn describe(review: &Review, step: &Step) -> String {
         return format!("the call of {}", review.callee_name(step.point.site));
     }
     let access = step.accesses[step.accesses.len() - 1];
-    let kind = AccessKind::of(access.is_write);
     format!(
-        "the {} {} '{}'",
-        kind.name(),
-        if access.is_write { "to" } else { "of" },
+        "the {} '{}'",
+        AccessKind::of(access.is_write).of_phrase(),
         review.name(&access.regions[0])
     )
 }

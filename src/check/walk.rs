@@ -75,6 +75,19 @@ impl<'a> Graph<'a> {
         outline.predecessors[block].iter().copied().filter(leads_here)
     }
 
+    /// The calls that lead to a visit.
+    pub fn callers(&self, visit: VisitId) -> &[Point] {
+        self.callers.get(&visit).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn callees(&self, call: Point) -> impl Iterator<Item = VisitId> {
+        let context = self.facts.visits[call.visit].context;
+        self.events_at(call.site).iter().filter_map(move |event| match event.kind {
+            EventKind::Call(callee) => Some(self.visits[&(callee, context)]),
+            _ => None,
+        })
+    }
+
     pub fn events_at(&self, site: Site) -> &'a [Event] {
         let events = self.trace(site.activation, site.block).map_or(&[][..], |trace| &trace.events);
         &events[events.partition_point(|event| event.index < site.index)
@@ -97,9 +110,7 @@ impl<'a> Graph<'a> {
             if !walk.within(visit, [(site.block, Some(site.index))].into_iter().collect()) {
                 continue;
             }
-            for &call in
-                self.callers.get(&visit).into_iter().flatten().filter(|&&call| seen.insert(call))
-            {
+            for &call in self.callers(visit).iter().filter(|&&call| seen.insert(call)) {
                 if walk.show(call) {
                     starts.push_back(call);
                 }
@@ -168,16 +179,7 @@ impl Walk<'_, '_, '_> {
     }
 
     fn pass(&mut self, point: Point) -> bool {
-        let context = self.graph.facts.visits[point.visit].context;
-        let mut callees = self
-            .graph
-            .events_at(point.site)
-            .iter()
-            .filter_map(|event| match event.kind {
-                EventKind::Call(callee) => Some(self.graph.visits[&(callee, context)]),
-                _ => None,
-            })
-            .peekable();
+        let mut callees = self.graph.callees(point).peekable();
         let is_through = callees.peek().is_none()
             | callees.fold(false, |any, callee| self.through(callee) | any);
         is_through && self.show(point)

@@ -10,15 +10,10 @@
 //! The fix is one writer for each variable, or a critical section from the read to the store. A flag
 //! that is tested and then acknowledged is harmless: the handler can only raise it once more.
 
-use rustc_hash::FxHashSet;
-
 use super::conflict::{self, Conflict};
 use super::finding::Check;
 use super::review::{Point, Review};
-use crate::analysis::facts::{Access, EventKind, Site};
-use crate::analysis::survey::region::Region;
-use crate::domain::Value;
-use crate::ir::{Action, BlockId, Exit, ExprId};
+use crate::analysis::facts::{Access, Change};
 
 pub fn check(review: &mut Review) {
     if !review.is_on(Check::WriteWrite) {
@@ -49,87 +44,33 @@ pub fn check(review: &mut Review) {
     }
 }
 
+/// The bits that a store sets and those that it clears, if it does the same whenever it runs.
+fn forced(access: &Access) -> Option<(u64, u64)> {
+    let Change { may_set, may_clear, .. } = access.change;
+    let all = u64::MAX >> (64 - access.stored.as_ref()?.ty().bits);
+    (may_set & may_clear & all == 0).then_some((may_set & all, may_clear & all))
+}
+
 fn is_harmless(review: &Review, point: Point, access: &Access, conflicts: &[Conflict]) -> bool {
-    let constant = |access: &Access| access.stored.as_ref().and_then(Value::as_constant);
-    let Some(ours) = constant(access) else { return false };
-    let mut raised = conflicts
-        .iter()
-        .map(|conflict| constant(&conflict.touch.access).filter(|_| conflict.is_aligned()))
-        .filter(|&theirs| theirs != Some(ours));
-    let Some(first) = raised.next() else { return true };
-    if first.is_none() || raised.any(|other| other != first) {
-        return false;
-    }
-    access.found.as_ref().and_then(Value::as_constant) == first
-        || is_tested_before(review, point.site, &conflicts[0].ours)
-}
-
-/// Whether the function reaches `site` only by one outcome of a test of `region`, with no store to it since.
-fn is_tested_before(review: &Review, site: Site, region: &Region) -> bool {
-    let body = review.facts.unit.body(review.facts.function(site));
-    let stores = |block: BlockId, before: u32| {
-        (0..before).any(|index| touches(review, Site { block, index, ..site }, region, true))
-    };
-    let mut edges: Vec<(BlockId, BlockId)> = Vec::new();
-    let mut seen = FxHashSet::default();
-    let mut work = vec![(site.block, site.index)];
-    while let Some((block, end)) = work.pop() {
-        if block == BlockId(0) || stores(block, end) {
-            return false;
+    let (ours_set, ours_clear) = forced(access).unwrap_or_default();
+    let lost = |conflict: &Conflict| {
+        let (set, cleared) = conflict.touch.access.flips();
+        if conflict.is_aligned() {
+            set & !ours_set | cleared & !ours_clear
+        } else {
+            conflict.changed_bits()
         }
-        for from in review.graph.predecessors(site.activation, block) {
-            let end = body.blocks[from].instructions.len() as u32;
-            let condition = body.blocks[from]
-                .exit
-                .operand()
-                .filter(|_| !matches!(body.blocks[from].exit, Exit::Return(_)));
-            if condition.is_some_and(|condition| {
-                depends_on(review, Site { block: from, index: end, ..site }, condition, region)
-            }) {
-                edges.push((from, block));
-            } else if seen.insert(from) {
-                work.push((from, end));
-            }
-        }
-    }
-    let guards = |&(from, _): &(BlockId, BlockId)| {
-        body.blocks[from].exit.successors().iter().any(|&to| !edges.contains(&(from, to)))
     };
-    edges.iter().all(guards)
+    let mut losses = conflicts.iter().filter(|conflict| lost(conflict) != 0).peekable();
+    let Some(raised) = losses.peek().map(|first| forced(&first.touch.access)) else { return true };
+    let is_one_flag = |conflict: &Conflict| {
+        forced(&conflict.touch.access) == raised && lost(conflict) & !(ours_set | ours_clear) == 0
+    };
+    raised.is_some() && losses.all(is_one_flag) && is_acknowledgement(review, point, access)
 }
 
-/// Whether `expr`, evaluated at `site`, comes from a read of `region` in that block.
-fn depends_on(review: &Review, site: Site, expr: ExprId, region: &Region) -> bool {
-    let body = review.facts.unit.body(review.facts.function(site));
-    let before = &body.blocks[site.block].instructions[..site.index as usize];
-    let mut depends = false;
-    body.for_each_register(expr, &mut |register| {
-        let Some(index) =
-            before.iter().rposition(|instruction| instruction.action.result() == Some(register))
-        else {
-            return;
-        };
-        let site = Site { index: index as u32, ..site };
-        depends |= match before[index].action {
-            Action::Assign { value, .. } => depends_on(review, site, value, region),
-            _ => touches(review, site, region, false),
-        };
-    });
-    depends
-}
-
-fn touches(review: &Review, site: Site, region: &Region, is_write: bool) -> bool {
-    let matches = |access: &Access| {
-        access.is_write == is_write
-            && access.regions.iter().any(|other| region.overlap(other).is_some())
-    };
-    review.graph.events_at(site).iter().any(|event| match &event.kind {
-        EventKind::Access(access) => matches(access),
-        EventKind::Call(callee) => review
-            .facts
-            .touches_of(*callee, region.object)
-            .iter()
-            .any(|touch| matches(&touch.access)),
-        _ => false,
-    })
+/// Whether a store puts a constant in a variable that has just been tested.
+pub fn is_acknowledgement(review: &Review, point: Point, access: &Access) -> bool {
+    forced(access).is_some()
+        && matches!(&access.regions[..], [region] if !review.guards(point, region).has_gap)
 }

@@ -125,6 +125,10 @@ impl Engine<'_> {
         self.spend(4, function);
         let call = self.call(function, &entry, 0, self.survey.clusters.all);
         effect.add(&call.summary.behaviour.effect);
+        insert(
+            &mut effect.writes,
+            self.survey.cells.counter_of(&self.unit.handlers[handler].vector),
+        );
         for mut world in call.returned {
             world.env.remove(self.vars.result());
             *into = into

@@ -236,7 +236,13 @@ impl<'e, 'a> Interpreter<'e, 'a> {
                     out,
                 );
             }
-            Action::Load { to, from } => self.load(&mut world, to, &from),
+            Action::Load { to, from } => {
+                for mut world in self.split_at_terminator(world, to, &from) {
+                    self.load(&mut world, to, &from);
+                    out.push(world);
+                }
+                return;
+            }
             Action::Store { to, value } => return self.store(world, &to, value, out),
             Action::Copy { to, from, bytes } => return self.copy(world, &to, &from, bytes, out),
             Action::Fill { to, byte, bytes } => return self.fill(world, &to, byte, bytes, out),
@@ -269,6 +275,7 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             Action::Sleep => {
                 let dirty = world.dirty;
                 self.let_handlers_run(&mut world, dirty);
+                self.record(EventKind::Sleep);
             }
             Action::Barrier => {}
         }
@@ -322,17 +329,16 @@ impl<'e, 'a> Interpreter<'e, 'a> {
                     .is_none_or(|value| Self::refine_loaded(cells, env, cell, &value))
             })
         };
-        let mut tested = SmallVec::<[RegId; 2]>::new();
-        exit.operand().into_iter().for_each(|condition| {
-            self.body.for_each_register(condition, &mut |register| tested.push(register))
-        });
+        let is_choice = matches!(exit, Exit::Branch { .. } | Exit::Switch { .. });
+        let may_test_shared = is_choice
+            && (world.dirty != 0
+                || exit
+                    .operand()
+                    .is_some_and(|operand| eval.value(&world.env, operand).is_shared()));
         outcome.trace.is_doubtful |= world.mode.is_doubtful;
         let mut go = |target: BlockId, mut world: World, test: &dyn Fn(&mut Env) -> bool| {
             if test(&mut world.env) && refine_cell(&mut world.env) {
-                let values = tested.iter().filter_map(|&register| {
-                    Some((target, register, world.env.get(vars.register(register))?.clone()))
-                });
-                outcome.trace.tested.extend(values.filter(|(.., value)| value.is_shared()));
+                outcome.trace.tested.extend(may_test_shared.then(|| (target, world.env.clone())));
                 let is_live = |var| {
                     vars.as_register(var).is_some_and(|register| {
                         liveness.at_entry[target].contains(register.index())

@@ -17,6 +17,7 @@ mod memory;
 mod refine;
 mod registers;
 mod summaries;
+mod terminator;
 mod vars;
 mod watch;
 mod world;
@@ -32,7 +33,7 @@ use crate::domain::{Env, IntType, Value, Var, VarSet};
 use crate::ir::{FunctionId, ObjectId, Table};
 use smallvec::SmallVec;
 use summaries::Summaries;
-use vars::Vars;
+pub(super) use vars::Vars;
 use world::{Mode, World};
 
 #[derive(Clone, Copy, Debug)]

@@ -60,7 +60,7 @@ impl Evaluator<'_> {
     }
 
     /// Narrows the registers in `expr`, given that its value lies in `value`.
-    fn constrain(&self, env: &mut Env, expr: ExprId, value: &Value) -> bool {
+    pub fn constrain(&self, env: &mut Env, expr: ExprId, value: &Value) -> bool {
         let bits = value.as_int();
         let by_bits = |env: &mut Env, operand: ExprId, zeros: u64, ones: u64| {
             let ty = self.body.exprs[operand].ty;

@@ -3,7 +3,9 @@
 //! A state holds the registers of one call only, so all functions share their numbers.
 
 use crate::analysis::survey::Survey;
-use crate::domain::{Hints, Var};
+use crate::analysis::survey::points_to::Pointee;
+use crate::analysis::types::pointee;
+use crate::domain::{Base, Hints, Var};
 use crate::ir::{FunctionId, Id, RegId};
 
 /// A ghost is a caller's variable that a call carries along, unchanged, to keep its relations.
@@ -75,6 +77,11 @@ impl Guide<'_> {
 impl Hints for Guide<'_> {
     fn thresholds(&self, var: Var) -> &[i128] {
         self.node(var).map_or(&[], |node| self.survey.hints.thresholds(node))
+    }
+
+    fn size(&self, base: Base) -> Option<i128> {
+        let Pointee::Object(object) = pointee(base) else { return None };
+        self.survey.cells.sizes[object].map(i128::from)
     }
 
     fn pack(&self, var: Var) -> Option<u32> {

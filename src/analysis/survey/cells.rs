@@ -194,6 +194,12 @@ impl Cells {
         vector.enables.iter().flat_map(of).collect()
     }
 
+    /// The cell of the counter whose overflow starts a handler. That counts as the handler's write.
+    pub fn counter_of(&self, vector: &crate::target::Vector) -> Option<Var> {
+        let region = self.io_region(vector.counter?.into(), 1);
+        self.under(&region).into_iter().find(|&cell| self[cell].region == region)
+    }
+
     pub fn side_effect(&self, region: &Region, is_write: bool) -> Option<SideEffect> {
         let at = region.offsets.single().filter(|_| region.object == self.io)?;
         self.quirks.iter().find_map(|quirk| match *quirk {

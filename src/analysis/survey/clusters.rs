@@ -82,6 +82,7 @@ impl Clusters {
         let shared: Table<HandlerId, Effect> = unit.handlers.map(|handler| {
             let mut effect = effects.total[handler.function].clone();
             insert(&mut effect.reads, cells.enable_bits_for(&handler.vector));
+            insert(&mut effect.writes, cells.counter_of(&handler.vector));
             let mut own = cells.private.clone();
             insert(&mut own, [cells.flag_cell]);
             effect.reads.difference_with(&own);

@@ -19,6 +19,11 @@ pub fn find(body: &Body, liveness: &Liveness) -> FixedBitSet {
     for action in body.actions() {
         match *action {
             Action::Call { to: Some(to), .. } => decided.insert(to.index()),
+            Action::Load { to, from }
+                if !from.volatile && !matches!(body.exprs[from.address].op, Op::Object(_)) =>
+            {
+                decided.insert(to.index())
+            }
             Action::Assign { to, value } => match body.uncast(value) {
                 Op::Const(_) | Op::Compare(..) => decided.insert(to.index()),
                 Op::Reg(from) => copies.push((from, to)),

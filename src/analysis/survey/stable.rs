@@ -46,7 +46,7 @@ fn join(a: &Unconfirmed, b: &Unconfirmed) -> Unconfirmed {
     a.keys().chain(b.keys()).map(|register| (*register, both(register))).collect()
 }
 
-/// The wide volatile loads, if the body tests two registers for equality.
+/// The volatile loads, if the body tests two registers for equality.
 fn candidates(body: &Body) -> FxHashSet<Position> {
     let compares = |exit: &Exit| matches!(exit, Exit::Branch { condition, .. } if equality(body, *condition).is_some());
     if !body.blocks.values().any(|block| compares(&block.exit)) {
@@ -55,9 +55,7 @@ fn candidates(body: &Body) -> FxHashSet<Position> {
     let loads = body.blocks.iter().flat_map(|(id, block)| {
         block.instructions.iter().enumerate().filter_map(move |(index, instruction)| {
             match instruction.action {
-                Action::Load { to, from } if from.volatile && body.registers[to].bits > 8 => {
-                    Some((id, index))
-                }
+                Action::Load { from, .. } if from.volatile => Some((id, index)),
                 _ => None,
             }
         })

@@ -67,7 +67,18 @@ impl Env {
     pub fn widen(&self, next: &Self, hints: &dyn Hints, use_thresholds: bool) -> Self {
         let (mut result, groups) = self.unite(next, hints, |var, a, b| {
             let thresholds = if use_thresholds { hints.thresholds(var) } else { &[] };
-            a.widen_as(b, thresholds, hints.is_flags(var))
+            if b.addresses().is_empty() || !use_thresholds {
+                return a.widen_as(b, thresholds, hints.is_flags(var));
+            }
+            let ends = b
+                .addresses()
+                .iter()
+                .filter_map(|(base, _)| hints.size(*base))
+                .flat_map(|size| [0, size - 1, size]);
+            let mut thresholds: SmallVec<[i128; 16]> =
+                thresholds.iter().copied().chain(ends).collect();
+            thresholds.sort_unstable();
+            a.widen_as(b, &thresholds, false)
         });
         let thresholds: &[i64] = if use_thresholds { &RELATION_THRESHOLDS } else { &[] };
         for vars in groups {

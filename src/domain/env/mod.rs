@@ -12,12 +12,17 @@ use smallvec::SmallVec;
 
 use super::map::Map;
 use super::octagon::{Component, Term};
-use super::{Value, Var};
+use super::{Base, Value, Var};
 
 /// What the analysis knows of variables in advance.
 pub trait Hints {
     /// Where a widening may stop, sorted.
     fn thresholds(&self, var: Var) -> &[i128];
+
+    /// The size of an object. A growing offset into it may stop at its last byte, and just past that.
+    fn size(&self, _base: Base) -> Option<i128> {
+        None
+    }
 
     /// Joins and widenings look for new relations only among differing variables of one pack.
     fn pack(&self, var: Var) -> Option<u32>;
