@@ -7,11 +7,12 @@ use smallvec::{SmallVec, smallvec};
 use super::Engine;
 use super::eval::{Evaluator, Term};
 use super::flow::{Flow, Outcome};
+use super::locate::Length;
 use super::vars::{Guide, Vars};
 use super::world::{self, Mode, World, Worlds};
 use crate::analysis::facts::{ActivationId, Event, EventKind, Trace};
 use crate::analysis::survey::Survey;
-use crate::analysis::survey::cells::Content;
+use crate::analysis::survey::cells::{Content, access_bytes};
 use crate::analysis::survey::clusters::ClusterSet;
 use crate::analysis::survey::effects::Effect;
 use crate::analysis::survey::outline::{LooseStep, Outline};
@@ -181,7 +182,9 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             return self.perform(&instruction.action, world, out);
         };
         let is_open = world.mode.is_open();
-        let partners = loose.partners.iter().filter(|partner| is_open || !partner.through_handler);
+        let is_observed = is_open && self.may_be_observed(&instruction.action, &world);
+        let partners =
+            loose.partners.iter().filter(|partner| is_observed || !partner.through_handler);
         if !loose.effect.reads.is_clear() && loose.positions.first() == Some(&self.position) {
             for partner in partners.clone().filter(|partner| partner.step > id) {
                 self.rehearse(&self.outline.loose_steps[&partner.step], &mut world);
@@ -198,6 +201,19 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             out[first..].iter_mut().for_each(|world| world.join(&before, &self.guide));
         }
         (self.is_loose, self.is_ill_formed) = (false, false);
+    }
+
+    /// Whether some handler conflicts with the cells that an access reaches in this world.
+    fn may_be_observed(&mut self, action: &Action, world: &World) -> bool {
+        let (Action::Load { from: place, .. } | Action::Store { to: place, .. }) = action else {
+            return true;
+        };
+        let (events, is_write) = (self.events.len(), action.place_written().is_some());
+        let length = Length::exactly(access_bytes(self.body, action).unwrap_or(1) as u32);
+        let location = self.locate(&world.env, place.address, &length, is_write);
+        self.events.truncate(events);
+        location.regions.iter().any(|region| region.object == self.engine.unit.io)
+            || location.cells.iter().any(|&cell| self.survey.clusters.rivals(cell, is_write) != 0)
     }
 
     /// Adds to `world` what a later step would write if it ran now. Its operands are still unknown.

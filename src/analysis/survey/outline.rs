@@ -1,9 +1,11 @@
 //! The static facts about one body that the fixed point consults.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cells::Content;
+use super::cells::{Content, access_bytes};
 use super::clusters::ClusterSet;
 use super::effects::{Effect, Position};
 use super::liveness::Liveness;
@@ -13,7 +15,7 @@ use super::wto::{self, Element};
 use super::{Survey, flags};
 use crate::analysis::prepare::Unit;
 use crate::domain::Var;
-use crate::ir::{Action, BlockId, Exit, FunctionId, StepId, Table};
+use crate::ir::{Action, BlockId, Body, Exit, ExprId, FunctionId, Op, StepId, Table};
 
 pub struct Outline {
     pub order: Vec<Element<BlockId>>,
@@ -64,7 +66,7 @@ impl Outline {
 
         let mut steps = steps(unit, survey, function, &blocks);
         let pairs = well_formed::pairs(body, &|step| steps.contains_key(&step));
-        pairs.iter().for_each(|pair| relate(survey, &mut steps, pair));
+        pairs.iter().for_each(|pair| relate(survey, body, &mut steps, pair));
         steps.retain(|_, step| step.is_ill_formed || !step.partners.is_empty());
         Self {
             predecessors: body.predecessors(),
@@ -137,7 +139,35 @@ fn steps(
     steps
 }
 
-fn relate(survey: &Survey, steps: &mut FxHashMap<StepId, LooseStep>, pair: &Pair) {
+/// A pointer, and the bytes counted from it within which a step's accesses stay.
+fn extent(body: &Body, step: &LooseStep) -> Option<(ExprId, Range<i64>)> {
+    let &(block, index) = step.positions.last()?;
+    let action = &body.blocks[block].instructions[index].action;
+    let (Action::Load { from: place, .. } | Action::Store { to: place, .. }) = action else {
+        return None;
+    };
+    let (mut base, mut bytes) = (place.address, 0..access_bytes(body, action)?);
+    loop {
+        (base, bytes) = match body.exprs[base].op {
+            Op::Offset { base, bytes: by } => {
+                (base, bytes.start + i64::from(by)..bytes.end + i64::from(by))
+            }
+            Op::Element { base, stride, length: Some(length), .. } => {
+                (base, bytes.start..bytes.end + (i64::from(length) - 1) * i64::from(stride))
+            }
+            _ => return Some((base, bytes)),
+        };
+    }
+}
+
+/// Whether two steps access different fields through one pointer, which the pre-analysis cannot tell.
+fn are_apart(body: &Body, first: &LooseStep, second: &LooseStep) -> bool {
+    extent(body, first).zip(extent(body, second)).is_some_and(|((a, ours), (b, theirs))| {
+        body.same(a, b) && (ours.end <= theirs.start || theirs.end <= ours.start)
+    })
+}
+
+fn relate(survey: &Survey, body: &Body, steps: &mut FxHashMap<StepId, LooseStep>, pair: &Pair) {
     let [Some(first), Some(second)] = (if pair.first == pair.second {
         return;
     } else {
@@ -157,6 +187,7 @@ fn relate(survey: &Survey, steps: &mut FxHashMap<StepId, LooseStep>, pair: &Pair
             .any(|cell| survey.cells[cell].content == Content::Tracked)
     };
     let interferes = !pair.by_letter_only
+        && !are_apart(body, first, second)
         && (followed(&first.effect, &second.effect) || followed(&second.effect, &first.effect));
     for (step, other) in [(first, pair.second), (second, pair.first)] {
         step.is_ill_formed |= competes;
