@@ -35,9 +35,9 @@ bool BodyMender::mend(FunctionDecl *function) {
   replaced.clear();
 
   auto *constructor = dyn_cast<CXXConstructorDecl>(function);
-  const bool keepsHead =
-      body && !function->isInvalidDecl() &&
-      !(constructor && faultsIn({whole.begin, tokens.of(body->getSourceRange()).begin}) > 0);
+  const bool hasBadInitializers =
+      body && constructor && faultsIn({whole.begin, tokens.of(body->getSourceRange()).begin}) > 0;
+  const bool keepsHead = body && !function->isInvalidDecl() && !hasBadInitializers;
   const bool keepsBody = keepsHead && mendStatement(body);
   if (!keepsBody)
     body = compat::makeBlock(ast, {standIn(whole)}, written->getSourceRange());
