@@ -17,6 +17,7 @@ fn a_torn_read_in_a_sketch_is_found_and_millis_is_silent() {
         fs::write(folder.path().join("wheel.ino"), sketch).unwrap();
         let mut lockless = Command::new(env!("CARGO_BIN_EXE_lockless"));
         lockless.args(["build", "--format=json", "--", "make", "-sj2"]).env_remove("MAKEFLAGS");
+        lockless.env("LOCKLESS_CACHE_DIR", folder.path().join("cache"));
         let outcome = support::run(lockless.current_dir(folder.path())).succeeded();
         serde_json::from_str(&outcome.stdout).unwrap_or_else(|error| panic!("{error}: {outcome}"))
     };

@@ -38,7 +38,9 @@ fn the_plugin_and_the_command_run_from_a_prefix() {
     assert_eq!(compiled.checks(), ["non-atomic"]);
 
     let lockless = |arguments: &[&str]| {
-        run(Command::new(prefix.join("bin/lockless")).current_dir(project.root()).args(arguments))
+        let mut command = Command::new(prefix.join("bin/lockless"));
+        command.env("LOCKLESS_CACHE_DIR", project.path("cache"));
+        run(command.current_dir(project.root()).args(arguments))
     };
     assert_eq!(lockless(&["check", "fw.elf"]).exited(1).checks(), ["non-atomic"]);
     let build = ["build", "--deny", "--", "avr-gcc", "-mmcu=atmega328p", "-Os", "one.c"];

@@ -72,6 +72,7 @@ impl Project {
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(LOCKLESS);
         command.current_dir(self.root()).args(line.split_whitespace());
+        command.env("LOCKLESS_CACHE_DIR", self.path("cache"));
         command
     }
 
