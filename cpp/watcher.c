@@ -84,11 +84,14 @@ __attribute__((constructor)) static void watch(int count, char **arguments) {
   char *recorder = getenv(RecorderVariable);
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   char *path = (char *)getauxval(AT_EXECFN);
-  char resolved[PATH_MAX] = "";
-  if (!recorder || !path || readlink("/proc/self/exe", resolved, sizeof resolved - 1) < 0)
+  char running[PATH_MAX] = "";
+  if (!recorder || !path || readlink("/proc/self/exe", running, sizeof running - 1) < 0)
+    return;
+  if (!mayBeCompiler(path, count, arguments) && !mayBeCompiler(running, count, arguments))
     return;
   // A script may change the arguments. The compiler that it starts is watched instead.
-  if (!mayBeCompiler(resolved, count, arguments))
+  char named[PATH_MAX];
+  if (!realpath(path, named) || strcmp(named, running) != 0)
     return;
 
   unsetenv(RecorderVariable);

@@ -39,6 +39,12 @@ pub enum Action {
     /// Write the manual pages and shell completions into a folder
     #[command(hide = true)]
     Manuals { folder: PathBuf },
+    /// Take note of a compiler's command, for the `lockless build` that it ran under
+    #[command(hide = true)]
+    RecordCommand {
+        #[arg(last = true)]
+        command: Vec<OsString>,
+    },
 }
 
 #[derive(Debug, Args)]

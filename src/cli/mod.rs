@@ -7,6 +7,7 @@ pub mod inputs;
 pub mod parse;
 pub mod session;
 
+mod build;
 mod check;
 mod doctor;
 mod manuals;
@@ -37,11 +38,10 @@ fn run() -> Result<ExitCode> {
     match Arguments::read().action {
         Action::Check(arguments) => check::run(arguments),
         Action::Build(arguments) => {
-            // The build goes here: `build::run(&arguments.command, &session)`, then `finish`.
-            Session::new(arguments.options, &[])?.finish()?;
-            Err(anyhow!("this command is not available yet"))
+            build::run(&arguments.command, Session::new(arguments.options, &[])?)
         }
         Action::Doctor => doctor::run(),
+        Action::RecordCommand { command } => build::record(&command).map(|()| ExitCode::SUCCESS),
         Action::Manuals { folder } => manuals::write(&folder).map(|()| ExitCode::SUCCESS),
     }
 }

@@ -1,6 +1,9 @@
 //! The plugin as a guest in the compiler: bad input, extreme input and unchanged output.
 
-use crate::support::Compile;
+use lockless::ir::NOTE_SECTION;
+use object::{Object, ObjectSection, SectionKind};
+
+use crate::support::{Compile, Outcome};
 use crate::{lower, lower_body};
 
 #[test]
@@ -43,7 +46,7 @@ fn what_is_left_out_gets_a_remark_that_is_never_an_error() {
 }
 
 #[test]
-fn neither_the_plugin_nor_a_specification_changes_the_object() {
+fn neither_the_plugin_nor_a_specification_changes_code_or_data() {
     let program = |specification| {
         format!(
             "#include <avr/interrupt.h>\n#include <util/atomic.h>\n#include <lockless.h>
@@ -58,8 +61,21 @@ fn neither_the_plugin_nor_a_specification_changes_the_object() {
         let without = compile.without_plugin().source(&program("")).succeeded();
         let warnings = |stderr: &str| stderr.matches("[-W").count();
         assert_eq!(warnings(&with.stderr), warnings(&without.stderr), "{with}");
-        assert!(without.object.is_some() && with.object == without.object, "{with}");
+        assert_eq!(code_and_data(&with), code_and_data(&without), "{with}");
     }
+}
+
+/// The name, bytes and relocations of each section, the stored IR and the tables of names aside.
+fn code_and_data(outcome: &Outcome) -> Vec<String> {
+    let file = object::File::parse(outcome.object.as_deref().unwrap()).unwrap();
+    let sections = file.sections().filter(|section| {
+        section.kind() != SectionKind::Metadata && section.name() != Ok(NOTE_SECTION)
+    });
+    let describe = |section: object::Section| {
+        let relocations: Vec<_> = section.relocations().collect();
+        format!("{:?} {:?} {relocations:?}", section.name(), section.data())
+    };
+    sections.map(describe).collect()
 }
 
 #[test]

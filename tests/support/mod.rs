@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses its own part of this module")]
 
+pub mod avr_libc;
+
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs;

@@ -2,12 +2,13 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs;
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use object::read::archive::ArchiveFile;
-use object::{FileKind, Object, ObjectKind};
+use object::{FileKind, Object, ObjectKind, archive};
 
 use super::contents::Contents;
 use super::symbols::Symbols;
@@ -44,10 +45,25 @@ impl Input {
         let bytes = fs::read(path).with_context(|| format!("cannot read {origin}"))?;
         let input = match FileKind::parse(&*bytes) {
             Ok(FileKind::Archive) => members(path, &bytes).map(Self::Archive),
-            _ if bytes == object::archive::MAGIC => Ok(Self::Archive(Vec::new())),
+            _ if bytes == archive::MAGIC => Ok(Self::Archive(Vec::new())),
             _ => Part::new(path, None, bytes).map(Self::Part),
         };
         input.context(origin)
+    }
+
+    /// Whether the file starts as an object or archive does.
+    pub fn is_one(path: &Path) -> bool {
+        let mut start = [0; 8];
+        path.is_file()
+            && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && (is_object(&start) || [archive::MAGIC, archive::THIN_MAGIC].contains(&start))
+    }
+
+    pub fn parts_mut(&mut self) -> &mut [Part] {
+        match self {
+            Self::Part(part) => std::slice::from_mut(part),
+            Self::Archive(members) => members,
+        }
     }
 
     pub fn into_parts(self) -> Vec<Part> {

@@ -90,9 +90,7 @@ pub fn names_a_file(flag: &str) -> bool {
 }
 
 fn cache_folder() -> Option<PathBuf> {
-    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
-    let base = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")))?;
-    Some(base.join("lockless/compilers"))
+    Some(crate::cli::build::cache_folder()?.join("compilers"))
 }
 
 fn load(entry: &Path) -> Option<Answer> {

@@ -1,0 +1,112 @@
+//! `lockless build`: runs a build unchanged, and analyses each program that it links.
+//!
+//! `cpp/watcher.c` has [`record`] called after each command of a compiler. That keeps the IR of each
+//! object in the cache, and leaves the contents of each program for this process to report on.
+
+mod cache;
+mod linker;
+mod objects;
+mod programs;
+mod record;
+mod watch;
+
+use std::ffi::OsString;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitCode};
+use std::{env, io};
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::session::Session;
+use super::{FAILURE, FINDINGS, fault, say};
+use crate::bridge::guard;
+use programs::Link;
+use watch::Watch;
+
+pub use cache::folder as cache_folder;
+pub use record::record;
+
+const REBUILD: &str = "clean the build and run it again under `lockless build`";
+
+/// Nothing that goes wrong here changes the build's status, unless the options say `deny`.
+pub fn run(command: &[OsString], session: Session) -> Result<ExitCode> {
+    let (program, arguments) = command.split_first().context("there is no command to run")?;
+    let mut build = Command::new(program);
+    build.args(arguments);
+    if session.owns_standard_output() {
+        build.stdout(io::stderr());
+    }
+    let watch = Watch::start(&mut build);
+    let status = build.status().with_context(|| format!("cannot run {}", program.display()))?;
+
+    let mut is_complete = true;
+    let mut fail = |error: anyhow::Error| {
+        say(&format!("lockless: error: {error:#}\n"));
+        is_complete = false;
+    };
+    match watch.and_then(|watch| guarded(|| links(&watch, command, status.success()))) {
+        Ok(links) => {
+            for link in links {
+                guarded(|| report(link, &session)).unwrap_or_else(&mut fail);
+            }
+        }
+        Err(error) => fail(error.context("nothing was analysed")),
+    }
+    let (denies, has_findings) = (session.denies(), session.has_denied_findings());
+    session.finish().unwrap_or_else(&mut fail);
+
+    Ok(ExitCode::from(match status.code() {
+        Some(0) if denies && !is_complete => FAILURE,
+        Some(0) if has_findings => FINDINGS,
+        Some(code) => code as u8,
+        None => 128 + status.signal().unwrap_or_default() as u8,
+    }))
+}
+
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    guard(work).unwrap_or_else(|panic| Err(fault(&panic)))
+}
+
+/// The programs that the build linked, and those that it found up to date.
+fn links(watch: &Watch, command: &[OsString], succeeded: bool) -> Result<Vec<Link>> {
+    let mut links = watch.journal.links()?;
+    let has_compiled = watch.journal.has_compiled();
+    if succeeded {
+        programs::remember(&watch.cache, command, &mut links, has_compiled);
+    }
+    if has_compiled || !links.is_empty() {
+        watch.cache.trim(cache::MOST_BYTES);
+    }
+    ensure!(succeeded || !links.is_empty(), "the build failed before it linked a program");
+    ensure!(
+        !has_compiled || !links.is_empty(),
+        "the build compiled for AVR, but linked no program; name a target that links one"
+    );
+    ensure!(
+        !links.is_empty(),
+        "the build compiled and linked nothing for AVR. If it is up to date, {REBUILD}. A compiler \
+         that runs in a container, with a cleared environment or linked statically is not seen: \
+         use `lockless check -p` on a compilation database"
+    );
+    links.sort_by(|left, right| left.output.cmp(&right.output));
+    Ok(links)
+}
+
+fn report(link: Link, session: &Session) -> Result<()> {
+    let here = env::current_dir().unwrap_or_default();
+    let name = link.output.strip_prefix(here).unwrap_or(&link.output).display().to_string();
+    let analyse = || {
+        let contents = link.contents()?;
+        if link.is_remembered {
+            say(&format!("lockless: {name} is unchanged since it was last linked\n"));
+        }
+        for warning in &contents.warnings {
+            say(&format!("lockless: warning: {name}: {warning}\n"));
+        }
+        if contents.units.is_empty() {
+            return Err(anyhow!("there is no IR for any of its code"));
+        }
+        session.report(&contents.link()?, Some(&name))
+    };
+    analyse().map(drop).with_context(|| format!("{name} was not analysed"))
+}

@@ -1,0 +1,212 @@
+//! Runs after each successful command of a compiler, in a process of its own and in its folder.
+//!
+//! Nothing here reaches the build: not its output, its status or a crash. A failure is left where
+//! the result would be, for the report.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+use super::cache::{self, Cache};
+use super::linker::{self, LinkLine, Word};
+use super::objects::{self, Knowledge};
+use super::programs::Journal;
+use super::watch::JOURNAL_VARIABLE;
+use crate::cli::command_line::{self, CommandLine, Flag, Language, Mode, Source, program_name};
+use crate::cli::inputs::{Code, Contents, Part};
+use crate::cli::parse::{self, Compilation};
+use crate::ir::LinkUnit;
+
+/// Stands until the real result replaces it.
+const CRASHED: &str = "Lockless crashed on it. This is a fault in Lockless; please report it";
+
+/// The options that write files beside the object, by how they start.
+const SIDE_EFFECTS: &[&str] = &[
+    "-M",
+    "-Xassembler",
+    "-save-temps",
+    "--save-temps",
+    "-fdump-",
+    "-fstack-usage",
+    "-ftest-coverage",
+    "--coverage",
+    "-aux-info",
+    "-fplugin",
+    "-ftime-",
+    "-flto",
+];
+
+/// `command` starts with the path by which the program was started.
+pub fn record(command: &[OsString]) -> Result<()> {
+    let journal = env::var_os(JOURNAL_VARIABLE).context("this is only for `lockless build`")?;
+    let journal = Journal::new(journal.into());
+    let directory = env::current_dir()?;
+    let [program, arguments @ ..] = command_line::skip_launchers(command) else { return Ok(()) };
+    if !journal.is_open() || is_probe(&directory) {
+        return Ok(());
+    }
+    let cache = Cache::open(&cache::folder().context("there is no cache")?)?;
+    let program = Path::new(program);
+    let mut recorder =
+        Recorder { journal, cache, directory, program, line: CommandLine::default() };
+
+    if names(program).any(|name| name.starts_with("avr-ld")) {
+        let arguments = command_line::expand_response_files(arguments, &recorder.directory)?;
+        return recorder.link(LinkLine::parse(arguments.into_iter().map(Word::Text).collect()));
+    }
+    recorder.line = CommandLine::parse(arguments, &recorder.directory)?;
+    if !names(program).any(|name| is_avr_compiler(&name, &recorder.line)) {
+        return Ok(());
+    }
+    let line = &recorder.line;
+    match line.mode {
+        Mode::Query | Mode::Preprocess | Mode::Check => Ok(()),
+        Mode::Assembly | Mode::Object => line.sources().try_for_each(|it| recorder.compile(it)),
+        Mode::Link => {
+            let mut link = LinkLine::parse(linker::words(line, arguments, &recorder.directory)?);
+            link.output = link.output.or(line.output.clone());
+            recorder.link(link)
+        }
+    }
+}
+
+/// CMake tries the compiler on programs of its own, within this folder.
+fn is_probe(directory: &Path) -> bool {
+    directory.components().any(|part| part.as_os_str() == "CMakeFiles")
+}
+
+/// The program's name, and that of the file behind it: `cc` may be a link to avr-gcc.
+fn names(program: &Path) -> impl Iterator<Item = String> {
+    let paths = [Some(program.to_owned()), program.canonicalize().ok()];
+    paths.into_iter().flatten().map(|path| program_name(&path).to_owned())
+}
+
+fn is_avr_compiler(name: &str, line: &CommandLine) -> bool {
+    let unversioned =
+        name.trim_end_matches(|it: char| it.is_ascii_digit() || it == '.' || it == '-');
+    let (prefix, tool) = unversioned.rsplit_once('-').unwrap_or(("", unversioned));
+    let is_named_avr = prefix.split('-').any(|part| part == "avr");
+    match tool {
+        "gcc" | "g++" | "c++" | "cc" => is_named_avr,
+        "clang" | "clang++" => line.target().map_or(is_named_avr, |it| it.starts_with("avr")),
+        _ => false,
+    }
+}
+
+struct Recorder<'a> {
+    journal: Journal,
+    cache: Cache,
+    directory: PathBuf,
+    program: &'a Path,
+    line: CommandLine,
+}
+
+impl Recorder<'_> {
+    /// None for a device such as `/dev/null`, and for the trials of a `configure` script.
+    fn output(&self, path: &Path) -> Option<PathBuf> {
+        let is_trial = path.file_stem().is_some_and(|stem| stem == "conftest");
+        path.canonicalize().ok().filter(|path| path.is_file() && !is_trial)
+    }
+
+    fn compile(&self, source: &Source) -> Result<()> {
+        let extension = if self.line.mode == Mode::Assembly { "s" } else { "o" };
+        let default =
+            || Path::new(source.path.file_name().unwrap_or_default()).with_extension(extension);
+        let Some(output) = self.output(&self.line.output.clone().unwrap_or_else(default)) else {
+            return Ok(());
+        };
+        self.journal.note_compiled()?;
+        let store = |knowledge| objects::store(&self.cache, &output, &knowledge);
+        store(Knowledge::Failed(CRASHED.into()))?;
+        store(self.study(source))
+    }
+
+    fn study(&self, source: &Source) -> Knowledge {
+        match source.language {
+            // It may be what a compiler wrote under -S.
+            Language::Assembly => fs::read(&source.path)
+                .ok()
+                .and_then(|text| objects::find(&self.cache, &text, &source.path, None))
+                .unwrap_or(Knowledge::Assembled),
+            _ if source.path == Path::new("-") => Knowledge::Failed(
+                "its source came from standard input; compile it from a file".into(),
+            ),
+            Language::Other => Knowledge::Failed("its source is neither C nor C++".into()),
+            Language::C | Language::Cxx => {
+                let compilation = Compilation {
+                    directory: self.directory.clone(),
+                    compiler: Some(self.program.into()),
+                    source: source.path.clone(),
+                    arguments: self.line.arguments_for(source),
+                };
+                match parse::parse(&compilation) {
+                    Ok(program) => {
+                        let units =
+                            vec![LinkUnit { origin: source.path.display().to_string(), program }];
+                        Knowledge::Compiled(Contents { units, ..Contents::default() })
+                    }
+                    Err(error) => Knowledge::Failed(format!("{error:#}")),
+                }
+            }
+        }
+    }
+
+    fn link(&self, link: LinkLine) -> Result<()> {
+        let Some(output) = self.output(link.output.as_deref().unwrap_or("a.out".as_ref())) else {
+            return Ok(());
+        };
+        let store = |outcome: Result<Contents, String>| match link.is_partial {
+            true => {
+                let knowledge = outcome.map_or_else(Knowledge::Failed, Knowledge::Joined);
+                objects::store(&self.cache, &output, &knowledge)
+            }
+            false => self.journal.note_link(&output, &outcome),
+        };
+        store(Err(CRASHED.into()))?;
+        let contents = link.gather(&self.cache, &|source| self.part_of(source));
+        store(contents.map_err(|error| format!("{error:#}")))
+    }
+
+    /// The driver has deleted the object of a source that it linked at once.
+    fn part_of(&self, source: &Source) -> Result<Part> {
+        let origin = source.path.display().to_string();
+        let reason = match self.study(source) {
+            Knowledge::Compiled(mut contents) | Knowledge::Joined(mut contents) => {
+                return Ok(contents.units.pop().context("its IR is lost")?.into());
+            }
+            Knowledge::Assembled => None,
+            Knowledge::Failed(reason) => Some(reason),
+        };
+        let part = Part::new(&source.path, None, self.compile_again(source)?)?;
+        let symbols = part.symbols.clone();
+        let mut contents = part.contents(Vec::new());
+        contents.warnings.extend(reason.map(|reason| linker::without_ir(&origin, &reason)));
+        let (path, code) = (source.path.clone(), Code::Known(contents));
+        Ok(Part { origin, path, member: None, symbols, code })
+    }
+
+    /// Compiles into a temporary folder, for the symbols of a source that has no IR.
+    fn compile_again(&self, source: &Source) -> Result<Vec<u8>> {
+        let folder = tempfile::tempdir()?;
+        let object = folder.path().join("object.o");
+        let is_harmless = |flag: &&Flag| {
+            let is_listing = flag.text().starts_with("-Wa,") && flag.text().contains(",-a");
+            !is_listing && !SIDE_EFFECTS.iter().any(|start| flag.text().starts_with(start))
+        };
+        let mut command = Command::new(self.program);
+        command.args(self.line.flags.iter().filter(is_harmless).flat_map(Flag::arguments));
+        command.args(source.stated.iter().flat_map(|language| [OsStr::new("-x"), language]));
+        command.args(["-w", "-c"]).arg(&source.path).arg("-o").arg(&object);
+        command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
+        let is_file = source.path != Path::new("-");
+        ensure!(
+            is_file && command.stdin(Stdio::null()).status()?.success(),
+            "cannot read the symbols of {}; compile it in a command of its own",
+            source.path.display()
+        );
+        Ok(fs::read(object)?)
+    }
+}
