@@ -116,7 +116,7 @@ add_rust_linters() {
 case $goal in
     build) ;;
     firmware) packages+=(avr-libc binutils-avr gcc-avr) ;;
-    test) packages+=(arduino-core-avr avr-libc bear binutils-avr cmake gcc-avr python3) ;;
+    test) packages+=(arduino-core-avr avr-libc bear binutils-avr ccache cmake gcc-avr python3) ;;
     lint) packages+=(clang-format-19 clang-tidy-19 python3-venv shellcheck) ;;
     *) fail "usage: $0 build|firmware|test|lint" ;;
 esac
