@@ -11,7 +11,8 @@ PORTB = other > 300; } }";
 fn with_handler(code: &str) -> Project {
     let assembly = format!(".global __vector_16\n__vector_16:\n{code}\nreti\n");
     let project = Project::new(&[("main.c", VARIABLES), ("isr.S", &assembly)]);
-    project.compile().sh("$GCC main.o isr.o -o fw.elf");
+    // A variable at 0x100 would count as named by any high byte of 1.
+    project.compile().sh("$GCC main.o isr.o -Wl,-Tdata=0x800110 -o fw.elf");
     project
 }
 

@@ -1,20 +1,16 @@
-//! The linker's rules. Where it can, a test has the real linker agree.
+//! The linker's rules.
 
 use lockless::ir::{Action, Op, Program};
 
 use crate::{MAIN, Project, TIMER, assert_says, assert_torn};
 
-/// `main` asserts `claim` after `body`. Each route must prove that, and not its opposite.
-#[track_caller]
-fn holds(
-    files: &[(&str, &str)],
-    before_link: &str,
-    inputs: &str,
-    program: (&str, &str),
-    claim: &str,
-) {
+/// The declarations before `main`, and its first statements.
+type Main<'a> = (&'a str, &'a str);
+
+/// After its statements, `main` asserts `claim` and then the opposite, which alone should fail.
+/// Returns that finding too.
+fn claiming(files: &[(&str, &str)], (declarations, body): Main, claim: &str) -> (Project, String) {
     let project = Project::new(files);
-    let (declarations, body) = program;
     let header = crate::support::root().join("include/lockless.h");
     project.write(
         "main.c",
@@ -23,8 +19,30 @@ fn holds(
              LOCKLESS_ASSERT({claim});\nLOCKLESS_ASSERT(!({claim})); }}"
         ),
     );
+    (project, format!("main.c:{} assertion", 6 + declarations.matches('\n').count()))
+}
+
+/// Under `lockless build`.
+#[track_caller]
+fn holds_with_gcc(
+    files: &[(&str, &str)],
+    before_link: &str,
+    inputs: &str,
+    main: Main,
+    claim: &str,
+) {
+    let (project, opposite) = claiming(files, main, claim);
+    let script = format!("$GCC -fcommon -c *.c\n{before_link}\n$GCC {inputs} -o fw.elf");
+    let outcome = project.build(&script).succeeded();
+    assert_eq!(crate::warnings(&outcome), [opposite], "{outcome}");
+}
+
+/// Also from the plugin's objects, and from the executable that the real linker makes of them.
+#[track_caller]
+fn holds(files: &[(&str, &str)], before_link: &str, inputs: &str, main: Main, claim: &str) {
+    holds_with_gcc(files, before_link, inputs, main, claim);
+    let (project, opposite) = claiming(files, main, claim);
     project.compile().sh(&format!("{before_link}\n$GCC {inputs} -o fw.elf"));
-    let opposite = format!("main.c:{} assertion", 6 + declarations.matches('\n').count());
     for inputs in [inputs, "fw.elf"] {
         let arguments: Vec<_> = ["check"].into_iter().chain(inputs.split(' ')).collect();
         let outcome = project.lockless(&arguments);
@@ -77,7 +95,8 @@ fn the_first_weak_definition_wins() {
 fn a_weak_reference_is_null_unless_something_defines_it() {
     let program = ("__attribute__((weak)) int f(void);", "int x = f ? f() : 7;");
     let files = [("a.c", "int f(void) { return 2; }")];
-    holds(&files, "avr-ar rcs a.a a.o", "main.o a.a", program, "x == 7");
+    // For AVR, Clang 19 makes every reference a strong one.
+    holds_with_gcc(&files, "avr-ar rcs a.a a.o", "main.o a.a", program, "x == 7");
     holds(&files, "", "main.o a.o", program, "x == 2");
 }
 
@@ -119,7 +138,7 @@ fn a_weakref_goes_by_name() {
     let program = ("static int g(void) __attribute__((weakref(\"f\")));", "int x = g ? g() : 7;");
     let files = [("a.c", "int f(void) { return 2; }")];
     holds(&files, "", "main.o a.o", program, "x == 2");
-    holds(&files, "", "main.o", program, "x == 7");
+    holds_with_gcc(&files, "", "main.o", program, "x == 7");
 }
 
 #[test]
