@@ -68,6 +68,7 @@ impl Interpreter<'_, '_> {
         location: Location,
         mut access: Access,
     ) -> Pending {
+        self.spend(location.cells.len() / 8);
         let is_write = access.is_write;
         let effect = &mut self.behaviour.effect;
         insert(

@@ -136,6 +136,7 @@ impl Interpreter<'_, '_> {
     }
 
     fn clobber(&mut self, world: &mut World, cells: &VarSet) {
+        self.spend(cells.count_ones(..) / 8);
         let cells = cells.ones().map(|cell| Var(cell as u32));
         self.havoc(world, cells.chain(self.survey.cells.enables.iter().copied()));
         self.let_handlers_run(world, world.dirty);

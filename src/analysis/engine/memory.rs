@@ -14,6 +14,9 @@ use crate::domain::{Env, Int, IntType, Lattice, Linear, Value, Var};
 
 pub const BYTE: IntType = IntType { bits: 8, signed: false };
 
+/// A read that does not match the layout, and may take its bytes from more cells, gives any value.
+const MOST_MIXED_CELLS: usize = 8;
+
 /// Whether every overlap of the two is a perfect one.
 fn is_aligned(cell: &Cell, region: &Region) -> bool {
     cell.region.bytes == region.bytes && cell.region.overlap(region) == Some(Offsets::at(0))
@@ -60,10 +63,11 @@ impl Interpreter<'_, '_> {
                 return term.cast(env, ty);
             }
         }
+        if location.may_stray {
+            return Value::top(ty).into();
+        }
         let values = location.regions.iter().map(|region| self.read_region(env, region, ty));
-        join_all(values.chain(location.may_stray.then(|| Value::top(ty))))
-            .unwrap_or_else(|| Value::top(ty))
-            .into()
+        join_all(values).unwrap_or_else(|| Value::top(ty)).into()
     }
 
     pub fn read_region(&mut self, env: &Env, region: &Region, ty: IntType) -> Value {
@@ -81,6 +85,9 @@ impl Interpreter<'_, '_> {
         if under.iter().all(|&cell| is_aligned(&cells[cell], region)) {
             return join_all(under.iter().map(|&cell| self.cell_value(env, cell).cast(ty)))
                 .unwrap_or_else(|| Value::top(ty));
+        }
+        if under.len() > MOST_MIXED_CELLS {
+            return Value::top(ty);
         }
         let mut bytes: SmallVec<[Int; 8]> = (0..region.bytes).map(|_| Int::top(BYTE)).collect();
         for position in 0..region.bytes {
@@ -135,8 +142,7 @@ impl Interpreter<'_, '_> {
             if is_certain && !cell.is_summary {
                 set(&mut world.env, var, new);
             } else {
-                let joined = old.join(&new.value);
-                world.env.set(var, joined);
+                self.update(&mut world.env, &[var], |_, old| old.join(&new.value));
             }
         }
     }
@@ -158,7 +164,9 @@ impl Interpreter<'_, '_> {
         for &var in cells {
             if let Some(old) = env.get(var) {
                 let new = change(&self.survey.cells[var], old);
-                env.set(var, new);
+                if new != *old || !env.related(var).is_empty() {
+                    env.set(var, new);
+                }
             }
         }
     }

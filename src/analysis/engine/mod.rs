@@ -14,6 +14,7 @@ mod interpreter;
 mod localize;
 mod locate;
 mod memory;
+mod merging;
 mod refine;
 mod registers;
 mod summaries;
@@ -45,7 +46,7 @@ pub struct Settings {
 }
 
 /// After this many steps the analysis merges all calls of a function, and widens at once.
-const STEP_BUDGET: u64 = 20_000_000;
+const STEP_BUDGET: u64 = 3_000_000;
 
 struct Engine<'a> {
     unit: &'a Unit,

@@ -8,24 +8,18 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Engine;
 use super::interleave::Closure;
 use super::interpreter::{Behaviour, Interpreter};
+use super::merging::{Kind, MANY_SUMMARIES, Merged};
 use super::vars::Guide;
 use super::world::{self, Growth, Mode, World};
 use crate::analysis::facts::{Activation, ActivationId};
 use crate::analysis::prepare::Unit;
 use crate::analysis::survey::clusters::{ClusterSet, Footprint};
-use crate::domain::{Base, Env, Value, Var};
-use crate::ir::{FunctionId, RegId, Table};
-
-/// Until the whole analysis has taken this many steps, every different call gets its own summary.
-const FREE_STEPS: u64 = 400_000;
-/// Then similar calls of a function share one, once it has this many and they took so many steps.
-const MANY_SUMMARIES: u32 = 16;
-const MANY_STEPS: u64 = 60_000;
+use crate::domain::Env;
+use crate::ir::{FunctionId, Table};
 
 pub struct Summary {
     pub activation: ActivationId,
@@ -62,8 +56,40 @@ impl<K: Eq + Hash, V> Memo<K, V> {
     }
 }
 
-fn is_zero(env: &Env, cell: Var) -> Option<bool> {
-    env.get(cell).and_then(Value::as_constant).map(|value| value == 0)
+/// What a recursion assumes of its deeper calls. Its states are widened, not closed.
+struct Guess {
+    entry: Env,
+    behaviour: Behaviour,
+    round: u32,
+}
+
+impl Guess {
+    /// Returns whether it had to grow.
+    fn cover(
+        &mut self,
+        entry: &Env,
+        behaviour: &Behaviour,
+        is_exhausted: bool,
+        guide: &Guide,
+    ) -> bool {
+        let (own, covers_entry) = (&mut self.behaviour, entry.leq(&self.entry));
+        if covers_entry
+            && world::covers(&own.exits, &behaviour.exits)
+            && own.effect.covers(&behaviour.effect)
+            && own.opens >= behaviour.opens
+        {
+            return false;
+        }
+        let growth = Growth::in_round(self.round, is_exhausted);
+        if !covers_entry {
+            self.entry = growth.grow(&self.entry, entry, guide);
+        }
+        growth.grow_all(&mut own.exits, &world::merge(behaviour.exits.clone(), &[], guide), guide);
+        own.effect.add(&behaviour.effect);
+        own.opens |= behaviour.opens;
+        self.round += 1;
+        true
+    }
 }
 
 /// A call that stands for the deeper ones.
@@ -76,23 +102,11 @@ struct Recursion {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Usage {
-    summaries: u32,
-    steps: u64,
+pub struct Usage {
+    pub summaries: u32,
+    pub steps: u64,
     /// How many calls of it are on the stack.
     running: u32,
-}
-
-/// What calls must have in common to share a summary that covers them all.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Kind {
-    function: FunctionId,
-    mode: Mode,
-    clusters: ClusterSet,
-    /// Whether each of some variables is zero.
-    guards: SmallVec<[Option<bool>; 8]>,
-    /// What the arguments point to.
-    bases: SmallVec<[Base; 4]>,
 }
 
 pub struct Summaries {
@@ -103,10 +117,11 @@ pub struct Summaries {
     pub assumptions: u64,
     recursions: Vec<Recursion>,
     usage: Table<FunctionId, Usage>,
-    /// The widened entry of merged calls, and how often it grew.
-    merged: FxHashMap<Kind, (Env, u32)>,
+    pub merged: Merged,
     /// Where the last recursion of a function ended. Later ones start there once there are many.
-    recursed: FxHashMap<Kind, (Env, Behaviour)>,
+    recursed: FxHashMap<Kind, Guess>,
+    /// A nested recursion left it to the outermost to repeat.
+    is_unsettled: bool,
 }
 
 impl Summaries {
@@ -117,8 +132,9 @@ impl Summaries {
             assumptions: 0,
             recursions: Vec::new(),
             usage: unit.program.functions.map(|_| Usage::default()),
-            merged: FxHashMap::default(),
+            merged: Merged::default(),
             recursed: FxHashMap::default(),
+            is_unsettled: false,
         }
     }
 
@@ -141,7 +157,7 @@ impl Engine<'_> {
     ) -> Rc<Summary> {
         let is_handler = self.survey.is_only_a_handler[function];
         let mut known = self.known(function, &entry, footprint);
-        if known.is_none() && self.has_too_many(function) {
+        if known.is_none() && self.has_too_many(self.summaries.usage[function]) {
             entry = self.generalize(function, entry, footprint);
             known = self.known(function, &entry, footprint);
         }
@@ -211,65 +227,6 @@ impl Engine<'_> {
         Some(recursion.assumed.clone())
     }
 
-    /// A handler that starts by testing a busy flag is a different matter with the flag set, so the
-    /// variables that such a handler, or the function itself, reads first of all keep calls apart.
-    fn kind(&self, function: FunctionId, entry: &World, footprint: &Footprint) -> Kind {
-        let guards = self
-            .survey
-            .outline(self.unit, function)
-            .guards
-            .iter()
-            .chain(&self.busy_flags)
-            .map(|&cell| is_zero(&entry.env, cell));
-        Kind {
-            function,
-            mode: entry.mode,
-            clusters: footprint.clusters,
-            guards: guards.collect(),
-            bases: SmallVec::new(),
-        }
-    }
-
-    fn has_too_many(&self, function: FunctionId) -> bool {
-        let Usage { summaries, steps, .. } = self.summaries.usage[function];
-        self.is_exhausted()
-            || self.statistics.steps >= FREE_STEPS
-                && summaries >= MANY_SUMMARIES
-                && steps >= MANY_STEPS
-    }
-
-    fn generalize(
-        &mut self,
-        function: FunctionId,
-        mut entry: World,
-        footprint: &Footprint,
-    ) -> World {
-        if !self.statistics.merged.contains(&function) {
-            self.statistics.merged.push(function);
-        }
-        (0..super::vars::GHOSTS).for_each(|index| entry.env.remove(self.vars.ghost(index)));
-        let mut kind = self.kind(function, &entry, footprint);
-        if !self.is_exhausted() {
-            kind.guards
-                .extend(self.survey.cells.enables.iter().map(|&bit| is_zero(&entry.env, bit)));
-            let parameters =
-                (0..self.unit.program.functions[function].parameters.len() as u32).map(RegId);
-            let arguments =
-                parameters.filter_map(|parameter| entry.env.get(self.vars.register(parameter)));
-            kind.bases.extend(
-                arguments.flat_map(|argument| argument.addresses().iter().map(|(base, _)| *base)),
-            );
-        }
-        let (guide, is_exhausted) = (self.guide(function), self.is_exhausted());
-        let (general, round) =
-            self.summaries.merged.entry(kind).or_insert_with(|| (entry.env.clone(), 0));
-        if !entry.env.leq(general) {
-            *general = Growth::in_round(*round, is_exhausted).grow(general, &entry.env, &guide);
-            *round += 1;
-        }
-        World { env: general.closed().unwrap_or(entry.env), dirty: footprint.clusters, ..entry }
-    }
-
     fn recurse(
         &mut self,
         activation: ActivationId,
@@ -279,52 +236,44 @@ impl Engine<'_> {
         let function = self.activations[activation].function;
         let guide = self.guide(function);
         let kind = self.kind(function, entry, footprint);
-        let (mut general, mut assumed, mut round) = (entry.env.clone(), Behaviour::default(), 0);
-        let is_frequent = self.summaries.usage[function].summaries > MANY_SUMMARIES
-            && self.summaries.recursions.len() > 1;
-        if let Some((env, behaviour)) =
-            self.summaries.recursed.get(&kind).filter(|_| is_frequent || self.is_exhausted())
-        {
-            (general, assumed, round) =
-                (Growth::Limits.grow(env, &general, &guide), behaviour.clone(), 1);
-        }
+        let is_nested = !self.summaries.recursions.is_empty();
+        // Where recursions nest often, each goes on from where it last ended, and only the outermost repeats.
+        let is_frequent = self.is_second_stage()
+            || is_nested && self.summaries.usage[function].summaries > MANY_SUMMARIES;
+        let last = self.summaries.recursed.remove(&kind).filter(|_| is_frequent);
+        let mut guess = last.unwrap_or_else(|| Guess {
+            entry: entry.env.clone(),
+            behaviour: Behaviour::default(),
+            round: 0,
+        });
+        guess.cover(&entry.env, &Behaviour::default(), self.is_exhausted(), &guide);
         let summary = loop {
-            let env = general.closed().unwrap_or_else(|| entry.env.clone());
-            let behaviour = Behaviour { exits: world::closed(&assumed.exits), ..assumed.clone() };
-            let guess = Rc::new(Summary { activation, entry: env.clone(), behaviour });
-            self.summaries.recursions.push(Recursion {
-                kind: kind.clone(),
-                assumed: guess,
-                wanted: None,
-            });
+            let env = guess.entry.closed().unwrap_or_else(|| entry.env.clone());
+            let behaviour = Behaviour {
+                exits: world::closed(&guess.behaviour.exits),
+                ..guess.behaviour.clone()
+            };
+            let assumed = Rc::new(Summary { activation, entry: env.clone(), behaviour });
+            self.summaries.recursions.push(Recursion { kind: kind.clone(), assumed, wanted: None });
             let start = World::new(env.clone(), entry.mode, footprint.clusters);
             let behaviour = Interpreter::analyse(self, activation, start, footprint.clusters);
             let wanted = self.summaries.recursions.pop().and_then(|recursion| recursion.wanted);
-            let holds = |wanted: &Env| {
-                wanted.leq(&general)
-                    && world::covers(&assumed.exits, &behaviour.exits)
-                    && assumed.effect.covers(&behaviour.effect)
-                    && assumed.opens >= behaviour.opens
+            let has_grown = wanted.is_some_and(|wanted| {
+                guess.cover(&wanted, &behaviour, self.is_exhausted(), &guide)
+            });
+            let repeats = if is_nested {
+                has_grown && !is_frequent
+            } else {
+                std::mem::take(&mut self.summaries.is_unsettled) | has_grown
             };
-            let Some(wanted) = wanted.filter(|wanted| !holds(wanted)) else {
+            if !repeats {
+                self.summaries.is_unsettled |= has_grown;
                 break Rc::new(Summary { activation, entry: env, behaviour });
-            };
-            let growth = Growth::in_round(round, self.is_exhausted());
-            if !wanted.leq(&general) {
-                general = growth.grow(&general, &wanted, &guide);
             }
-            growth.grow_all(
-                &mut assumed.exits,
-                &world::merge(behaviour.exits, &[], &guide),
-                &guide,
-            );
-            assumed.effect.add(&behaviour.effect);
-            assumed.opens |= behaviour.opens;
-            round += 1;
             self.summaries.calls.provisional.clear();
             self.summaries.closures.provisional.clear();
         };
-        self.summaries.recursed.insert(kind, (general, assumed));
+        self.summaries.recursed.insert(kind, guess);
         if self.summaries.recursions.is_empty() {
             self.summaries.calls.confirm();
             self.summaries.closures.confirm();
@@ -334,7 +283,7 @@ impl Engine<'_> {
 }
 
 impl<'a> Engine<'a> {
-    fn guide(&self, function: FunctionId) -> Guide<'a> {
+    pub fn guide(&self, function: FunctionId) -> Guide<'a> {
         Guide { survey: self.survey, vars: self.vars, function: Some(function) }
     }
 }

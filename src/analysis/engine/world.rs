@@ -96,6 +96,7 @@ pub enum Growth {
 impl Growth {
     pub fn in_round(round: u32, is_exhausted: bool) -> Self {
         match round {
+            0..3 if is_exhausted => Growth::Thresholds,
             _ if is_exhausted => Growth::Blunt,
             0 => Growth::Join,
             1..16 => Growth::Thresholds,
