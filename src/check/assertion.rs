@@ -10,6 +10,11 @@ pub fn check(review: &mut Review) {
     {
         review.report(Check::Assertion, review.place(point), |review, finding| {
             finding.message = "assertion is not proved".into();
+            review.explain_value(
+                finding,
+                point,
+                &review.facts.instruction(point.site).action.values(),
+            );
             review.explain_calls(finding, point);
         });
     }

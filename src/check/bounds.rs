@@ -11,11 +11,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::conflict;
-use super::finding::{AccessKind, Check, Finding};
+use super::finding::{AccessKind, Check};
+use super::origins::{Definition, Reach};
 use super::review::{Point, Review};
 use crate::analysis::facts::{Bounds, Context, EventKind, Verdict};
-use crate::ir::{Extent, SpanId};
+use crate::ir::{Action, ExprId, Extent, Op, SpanId};
 
 /// Returns how many of the source's array accesses are proved in bounds, and how many there are.
 pub fn check(review: &mut Review) -> (usize, usize) {
@@ -24,7 +24,8 @@ pub fn check(review: &mut Review) -> (usize, usize) {
         let EventKind::Bounds(bounds) = kind else { continue };
         let in_handler = review.facts.visits[point.visit].context != Context::Main;
         let is_alarming = bounds.verdict == Verdict::Overruns
-            || bounds.verdict == Verdict::MayOverrun && (bounds.is_shared || in_handler);
+            || bounds.verdict == Verdict::MayOverrun
+                && (bounds.is_shared || in_handler || is_chosen_by_shared(review, point));
         let known = worst.entry(review.place(point)).or_insert((is_alarming, point, bounds));
         if (is_alarming, bounds.verdict) > (known.0, known.2.verdict) {
             *known = (is_alarming, point, bounds);
@@ -40,33 +41,47 @@ pub fn check(review: &mut Review) -> (usize, usize) {
             finding.variable = bounds.within.map(|region| review.name(&region));
             finding.message = message(bounds, finding.variable.as_deref());
             review.involve(finding, point, bounds.is_write);
-            explain_index(review, finding, point);
+            review.explain_value(finding, point, &operands(review, point));
             review.explain_calls(finding, point);
         });
     }
     (all - unproved.len(), all)
 }
 
-/// Points to the shared variable that the index comes from, and to a handler that writes it.
-fn explain_index(review: &Review, finding: &mut Finding, point: Point) {
+/// Whether a test of shared data chooses among the values that an index can have.
+fn is_chosen_by_shared(review: &Review, point: Point) -> bool {
+    let (body, mut definitions) = (review.body(point), Vec::new());
+    for operand in operands(review, point) {
+        body.for_each_register(operand, &mut |register| {
+            definitions.extend(
+                Some(review.definitions(point, register))
+                    .filter(|all| all.len() > 1)
+                    .into_iter()
+                    .flatten(),
+            )
+        });
+    }
+    definitions.into_iter().any(|definition| {
+let Definition::Instruction(at) = definition else { return false };
+let is_constant = matches!(review.facts.instruction(at.site).action, Action::Assign { value, .. } if body.constant(value).is_some());
+let tests_shared = |block| body.blocks[block].exit.operand().is_some_and(|test| !review.origins(review.end_of(at, block), test, Reach::Operands).is_empty());
+is_constant && review.graph.predecessors(at.site.activation, at.site.block).any(tests_shared) && !is_counted(review, point, at)
+})
+}
+
+/// Whether the register that `start` sets is a loop's counter.
+fn is_counted(review: &Review, point: Point, start: Point) -> bool {
+    let (body, register) =
+        (review.body(point), review.facts.instruction(start.site).action.result());
+    body.actions().any(|action| action.result() == register && !matches!(action, Action::Assign { value, .. } if body.constant(*value).is_some() || body.exprs[*value].op == Op::Unknown))
+}
+
+/// What decides the bytes that an access reaches.
+fn operands(review: &Review, point: Point) -> Vec<ExprId> {
     let action = &review.facts.instruction(point.site).action;
     let places =
         action.place_written().into_iter().chain(action.place_read()).map(|place| place.address);
-    let origins = places
-        .chain(action.extent().and_then(Extent::limit))
-        .flat_map(|operand| review.origins(point, operand));
-    let written = origins
-        .filter_map(|origin| {
-            Some((origin, conflict::most_telling(conflict::at(review.facts, origin.access))?))
-        })
-        .next();
-    if let Some((origin, conflict)) = written {
-        finding.note(
-            review.place(origin.point),
-            format!("it depends on this read of '{}'", review.name(&conflict.ours)),
-        );
-        review.explain_handler(finding, &conflict);
-    }
+    places.chain(action.extent().and_then(Extent::limit)).collect()
 }
 
 fn message(bounds: &Bounds, name: Option<&str>) -> String {
@@ -87,7 +102,7 @@ fn message(bounds: &Bounds, name: Option<&str>) -> String {
             format!("the index ranges from {low} to {high}, and there are {size} element{plural}")
         }
         false => {
-            format!("it reaches from byte {low} to byte {high}, and there are {size} byte{plural}")
+            format!("it touches offsets {low} to {high}, and the last valid one is {}", size - 1)
         }
     };
     format!("{kind} {verdict} out of the bounds{of}: {reach}")

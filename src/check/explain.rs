@@ -1,12 +1,13 @@
 //! The notes of a finding: the handler's access, the call path on each side, and where interrupts came on.
 
-use super::conflict::Conflict;
+use super::conflict::{self, Conflict};
 use super::finding::{AccessKind, Finding, Involved, Note};
+use super::origins::Reach;
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Context, Event, EventKind, Run, Site};
 use crate::analysis::prepare::Presumption;
-use crate::ir::{Action, Op, SpanId};
+use crate::ir::{Action, ExprId, Op, SpanId};
 use crate::target::Hidden;
 
 /// A longer call path is cut off at its outer end.
@@ -74,11 +75,18 @@ Presumption::NoIr(origin) => format!("{handler} has no IR, and is presumed to re
             (Some(Hidden::State(state) | Hidden::Pointer(state)), _) => {
                 format!("{handler} uses {state} here")
             }
-            (_, Some((register, is_write))) => format!(
-                "{handler} {}s '{}' here",
-                AccessKind::of(is_write).name(),
-                self.name(&register)
-            ),
+            (_, Some((register, is_write))) => {
+                let effect = if conflict.theirs.bytes == 1 {
+                    format!("toggles '{}'", self.name(&conflict.theirs))
+                } else {
+                    "uses TEMP".into()
+                };
+                format!(
+                    "{handler} {}s '{}' here, which {effect}",
+                    AccessKind::of(is_write).name(),
+                    self.name(&register)
+                )
+            }
             _ => format!("{handler} {}s '{}' here", kind.name(), self.name(&conflict.theirs)),
         };
         finding.note(span, message);
@@ -105,6 +113,33 @@ Presumption::NoIr(origin) => format!("{handler} has no IR, and is presumed to re
         self.involve(finding, later.0, later.1);
         self.explain_calls(finding, later.0);
         self.explain_enabling(finding, gap);
+    }
+
+    /// Points to a shared variable that `operands` come from, and to a handler that writes it.
+    pub fn explain_value(&self, finding: &mut Finding, point: Point, operands: &[ExprId]) {
+        let mut origins =
+            operands.iter().flat_map(|&operand| self.origins(point, operand, Reach::Everything));
+        let written = origins.find_map(|origin| {
+            Some((origin, conflict::most_telling(conflict::at(self.facts, origin.access))))
+                .filter(|_| origin.access.regions.len() == 1)
+        });
+        if let Some((origin, conflict)) = written {
+            let range = origin
+                .access
+                .found
+                .as_ref()
+                .map(|found| found.as_int())
+                .map(|found| format!(", which gives {} to {}", found.lo(), found.hi()));
+            finding.note(
+                self.place(origin.point),
+                format!(
+                    "it depends on this read of '{}'{}",
+                    self.name(&origin.access.regions[0]),
+                    range.unwrap_or_default()
+                ),
+            );
+            conflict.iter().for_each(|conflict| self.explain_handler(finding, conflict));
+        }
     }
 
     pub fn explain_enabling(&self, finding: &mut Finding, point: Point) {

@@ -72,7 +72,7 @@ impl Check {
                 "give each access a statement of its own, in the order that the handler needs"
             }
             Check::LostUpdate => {
-                "keep the handler off from the read to the write, as ATOMIC_BLOCK does"
+                "keep the handler off from the read to the write, with one ATOMIC_BLOCK around both"
             }
             Check::WriteWrite => {
                 "give the variable one writer, or take its value and overwrite it with the handler off"
@@ -81,11 +81,16 @@ impl Check {
                 "declare the variable volatile, or access it only between cli() and sei()"
             }
             Check::StaleCheck => "read the variable once, and test and use that copy",
-            Check::SplitSnapshot => "read both with the handler off, as ATOMIC_BLOCK does",
+            Check::SplitSnapshot => {
+                "keep the handler off between the reads, with one ATOMIC_BLOCK around both"
+            }
             Check::Reentrancy => "keep the handler off meanwhile, or move this work out of it",
             Check::Deadlock => "let the handler run during the wait, or do its work in the loop",
             Check::LostWakeup => "test after cli(), and have sei() right before sleep_cpu()",
-            Check::ArrayBounds | Check::Assertion | Check::UnprovedBounds | Check::Incomplete => {
+            Check::ArrayBounds => {
+                "test one copy of the index against the length, and use that copy"
+            }
+            Check::Assertion | Check::UnprovedBounds | Check::Incomplete => {
                 return None;
             }
         })
@@ -136,6 +141,16 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// The handler on both sides of the race, if it is one same handler.
+    pub(super) fn self_interrupting(&self) -> Option<&str> {
+        let [first, rest @ ..] = &self.accesses[..] else { return None };
+        let is_race =
+            !rest.is_empty() && self.check <= Check::Reentrancy && first.context != "main";
+        (is_race
+            && self.variable.is_some()
+            && rest.iter().all(|access| access.context == first.context))
+        .then_some(&first.context)
+    }
     pub fn new(check: Check, span: SpanId, message: String) -> Self {
         Self { check, span, message, notes: Vec::new(), variable: None, accesses: Vec::new() }
     }

@@ -11,12 +11,12 @@
 
 use super::conflict::Conflict;
 use super::finding::Check;
-use super::origins::{Definition, Origin};
+use super::origins::{Definition, Origin, Reach};
 use super::review::{Point, Review};
 use crate::analysis::facts::Access;
 use crate::analysis::survey::cells::Content;
 use crate::analysis::update::{self, BitUse};
-use crate::ir::{Action, ExprId, Linkage};
+use crate::ir::{Action, BinaryOp, Comparison, Exit, ExprId, Linkage, Op};
 use crate::target::Quirk;
 
 /// How many assignments and calls are looked through. Past that, the cautious answer is taken.
@@ -29,24 +29,26 @@ pub fn check(review: &mut Review) {
     for (point, access) in
         review.shared_accesses().filter(|(_, access)| access.is_write && access.cause.is_none())
     {
-        let Action::Store { to, value } = review.facts.instruction(point.site).action else {
+        if !review.is_interruptible(point) || review.is_all_claimed(point, access) {
             continue;
+        }
+        let action = &review.facts.instruction(point.site).action;
+        let mut reads = match *action {
+            Action::Store { value, .. } => review.origins(point, value, Reach::Everything),
+            Action::Copy { .. } => review.origins_in_memory(point, Reach::Everything),
+            _ => continue,
         };
-        if review.is_all_claimed(point, access) {
-            continue;
-        }
-        let reads = review.origins(point, value).into_iter().filter(|origin| {
-            origin.access.regions.iter().any(|region| access.regions.contains(region))
-        });
-        let reads: Vec<_> = reads.collect();
-        if reads.is_empty()
-            || is_one_instruction(review, point, access, [to.address, value], &reads)
-        {
-            continue;
-        }
-        let derived = match access.change.usage.derived {
-            0 => derived_bits(review, point, value, &reads, DEPTH),
-            direct => direct,
+        reads.retain(|read| is_of_same_object(read, access));
+        let derived = match *action {
+            _ if reads.is_empty() || is_compare_and_swap(review, point, access) => continue,
+            Action::Store { to, value }
+                if is_one_instruction(review, point, access, [to.address, value], &reads) =>
+            {
+                continue;
+            }
+            Action::Store { .. } if access.change.usage.derived != 0 => access.change.usage.derived,
+            Action::Store { value, .. } => derived_bits(review, point, value, &reads, DEPTH),
+            _ => u64::MAX,
         };
         let undone = derived & !cleared_by_one(review, access);
         let is_undone = |conflict: &Conflict| conflict.changed_bits() & undone != 0;
@@ -72,6 +74,43 @@ pub fn check(review: &mut Review) {
     }
 }
 
+fn is_of_same_object(read: &Origin, store: &Access) -> bool {
+    read.access.regions.iter().any(|region| store.regions.contains(region))
+}
+
+/// Whether the store happens only if the object, read anew with no handler since, equals something.
+fn is_compare_and_swap(review: &Review, point: Point, store: &Access) -> bool {
+    let body = review.body(point);
+    let mut tests = review.graph.predecessors(point.site.activation, point.site.block).peekable();
+    tests.peek().is_some()
+        && tests.all(|block| {
+            let Exit::Branch { condition, then, .. } = body.blocks[block].exit else {
+                return false;
+            };
+            let end = review.end_of(point, block);
+            let mut conjuncts = vec![condition];
+            if let Op::Binary(BinaryOp::And, left, right) = body.uncast(condition)
+                && then == point.site.block
+            {
+                conjuncts = vec![left, right];
+            }
+            conjuncts.into_iter().any(|comparison| {
+                let Op::Compare(kind @ (Comparison::Eq | Comparison::Ne), left, right) =
+                    body.uncast(comparison)
+                else {
+                    return false;
+                };
+                let is_fresh = |read: &Origin| {
+                    is_of_same_object(read, store)
+                        && review.write_between(read.point, point, store, |_| true).is_none()
+                };
+                (kind == Comparison::Eq) == (then == point.site.block)
+                    && body.constant(left).or(body.constant(right)).is_none()
+                    && review.origins(end, comparison, Reach::Operands).iter().any(is_fresh)
+            })
+        })
+}
+
 /// The bits of `expr` that `reads` influence.
 fn derived_bits(review: &Review, point: Point, expr: ExprId, reads: &[Origin], depth: u32) -> u64 {
     let body = review.body(point);
@@ -83,7 +122,14 @@ fn derived_bits(review: &Review, point: Point, expr: ExprId, reads: &[Origin], d
                     Action::Assign { value, .. } if depth > 0 => {
                         derived_bits(review, at, value, reads, depth - 1)
                     }
-                    Action::Load { .. } if !is_read(at) => 0,
+                    Action::Load { .. }
+                        if !review
+                            .origins_in_memory(at, Reach::Everything)
+                            .iter()
+                            .any(|origin| is_read(origin.point)) =>
+                    {
+                        0
+                    }
                     _ => u64::MAX,
                 },
                 Definition::Parameter(_) => u64::MAX,
@@ -138,12 +184,8 @@ fn is_one_instruction(
 /// through nothing but constant objects and functions that can be inlined.
 fn is_foldable(review: &Review, point: Point, expr: ExprId, reads: &[Origin], depth: u32) -> bool {
     let (facts, mut registers) = (review.facts, Vec::new());
-    let is_inlined = |point: Point| {
-        matches!(
-            facts.unit.program.functions[facts.function(point.site)].symbol.linkage,
-            Linkage::Internal | Linkage::Inline
-        )
-    };
+    let function = &facts.unit.program.functions[facts.function(point.site)];
+    let is_inlined = matches!(function.symbol.linkage, Linkage::Internal | Linkage::Inline);
     review.body(point).for_each_register(expr, &mut |register| registers.push(register));
     let mut definitions =
         registers.into_iter().flat_map(|register| review.definitions(point, register));
@@ -155,7 +197,7 @@ fn is_foldable(review: &Review, point: Point, expr: ExprId, reads: &[Origin], de
                     .argument(call, index)
                     .is_some_and(|argument| is_foldable(review, call, argument, reads, depth - 1))
             };
-            is_inlined(point) && review.graph.callers(point.visit).iter().all(is_passed)
+            is_inlined && review.graph.callers(point.visit).iter().all(is_passed)
         }
         Definition::Instruction(at) => match facts.instruction(at.site).action {
             Action::Assign { value, .. } => is_foldable(review, at, value, reads, depth - 1),

@@ -9,11 +9,11 @@
 
 use super::conflict;
 use super::finding::Check;
-use super::origins::{self, Origin};
+use super::origins::{self, Origin, Reach};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
-use crate::analysis::facts::{EventKind, Site, Window};
-use crate::ir::Action;
+use crate::analysis::facts::{Access, EventKind, Site, Window};
+use crate::ir::{Action, Exit};
 
 pub fn check(review: &mut Review) {
     if !review.is_on(Check::LostWakeup) {
@@ -73,10 +73,11 @@ fn tests_before<'a>(review: &Review<'a>, sleep: Point) -> Vec<Origin<'a>> {
     review.graph.walk(sleep, Direction::Backwards, &mut |point, action, _| {
         let is_tested = || {
             action.result().is_some_and(|register| {
-                origins::uses(review.body(point), register).is_tested || is_returned(review, point)
+                let uses = origins::uses(review.body(point), register);
+                uses.is_tested || uses.is_switched_on || is_returned(review, point)
             })
         };
-        let is_variable = |access: &&crate::analysis::facts::Access| {
+        let is_variable = |access: &&Access| {
             access.rivals != 0
                 && access.regions.iter().any(|region| region.object != review.facts.unit.io)
         };
@@ -97,12 +98,13 @@ fn tests_before<'a>(review: &Review<'a>, sleep: Point) -> Vec<Origin<'a>> {
 fn is_returned(review: &Review, point: Point) -> bool {
     review.graph.callers(point.visit).iter().any(|&call| {
         let body = review.body(call);
-        let exit = body.blocks[call.site.block].exit.operand().filter(|_| {
-            matches!(body.blocks[call.site.block].exit, crate::ir::Exit::Branch { .. })
-        });
+        let exit = body.blocks[call.site.block]
+            .exit
+            .operand()
+            .filter(|_| matches!(body.blocks[call.site.block].exit, Exit::Branch { .. }));
         exit.is_some_and(|condition| {
             review
-                .origins(review.end_of(call, call.site.block), condition)
+                .origins(review.end_of(call, call.site.block), condition, Reach::Operands)
                 .iter()
                 .any(|origin| origin.point == point)
         })

@@ -3,6 +3,7 @@
 mod assertion;
 mod between;
 mod bounds;
+mod carriers;
 mod conflict;
 mod deadlock;
 mod explain;

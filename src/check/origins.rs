@@ -4,11 +4,23 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::review::{Point, Review};
-use crate::analysis::facts::{Access, EventKind, Facts, Site};
-use crate::ir::{Action, BlockId, Body, Exit, ExprId, FunctionId, Id, Op, RegId, Table};
+use super::walk::{Direction, Then};
+use crate::analysis::facts::{Access, EventKind, Site};
+use crate::ir::{Action, BlockId, Body, Exit, ExprId, Id, Op, RegId};
 
 /// The most definitions that one search looks at.
 const MOST_DEFINITIONS: usize = 400;
+/// A value is followed through memory if its store is at most this many instructions back.
+const FURTHEST_STORE: usize = 300;
+
+/// How far a value is followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// Through local variables. An address does not count.
+    Operands,
+    /// Also through global variables, and from a table's entry to its index.
+    Everything,
+}
 
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {
@@ -16,74 +28,20 @@ pub struct Origin<'a> {
     pub access: &'a Access,
 }
 
+/// An expression to trace, and the calls that the search has gone into.
+type Task = (Point, ExprId, SmallVec<[Point; 2]>);
+
 #[derive(Clone, Copy)]
 pub enum Definition {
     Instruction(Point),
     Parameter(usize),
 }
 
-/// For each function, the registers that some shared read may flow into. It only prunes searches.
-pub struct Carriers(Table<FunctionId, FxHashSet<RegId>>);
-
-impl Carriers {
-    pub fn new(facts: &Facts) -> Self {
-        let (unit, points_to) = (facts.unit, &facts.survey.points_to);
-        let mut this = Self(unit.program.functions.map(|_| FxHashSet::default()));
-        for (_, site, kind) in facts.events() {
-            if matches!(kind, EventKind::Access(access) if !access.is_write && access.rivals != 0) {
-                this.0[facts.function(site)].extend(facts.instruction(site).action.result());
-            }
-        }
-        let mut returns = unit.program.functions.map(|_| false);
-        let mut grew = true;
-        while std::mem::take(&mut grew) {
-            for &function in &points_to.reachable {
-                let body = unit.body(function);
-                for action in body.actions() {
-                    match *action {
-                        Action::Assign { to, value } if this.count(function, body, value) > 0 => {
-                            grew |= this.0[function].insert(to)
-                        }
-                        Action::Call { to, callee, ref arguments } => {
-                            for callee in points_to.callees(unit, function, callee) {
-                                grew |= to.is_some_and(|to| {
-                                    returns[callee] && this.0[function].insert(to)
-                                });
-                                let parameters = arguments
-                                    .iter()
-                                    .take(unit.program.functions[callee].parameters.len())
-                                    .enumerate();
-                                for (index, &argument) in parameters {
-                                    grew |= this.count(function, body, argument) > 0
-                                        && this.0[callee].insert(RegId::new(index));
-                                }
-                            }
-                        }
-                        _ => {}
-                    }
-                }
-                let carries = |exit: &Exit| matches!(*exit, Exit::Return(Some(value)) if this.count(function, body, value) > 0);
-                grew |= body.blocks.values().any(|block| carries(&block.exit))
-                    && !std::mem::replace(&mut returns[function], true);
-            }
-        }
-        this
-    }
-
-    /// How many operands of `expr` may come from a shared read.
-    pub fn count(&self, function: FunctionId, body: &Body, expr: ExprId) -> usize {
-        let mut count = 0;
-        body.for_each_register(expr, &mut |register| {
-            count += usize::from(self.0[function].contains(&register))
-        });
-        count
-    }
-}
-
 /// How a function uses a register.
 #[derive(Clone, Copy, Default)]
 pub struct Uses {
     pub is_tested: bool,
+    pub is_switched_on: bool,
     /// It is computed with, stored, passed or returned.
     pub is_used: bool,
 }
@@ -105,7 +63,9 @@ pub fn uses(body: &Body, register: RegId) -> Uses {
         .for_each(|operand| visit(body, operand, register, false, &mut uses));
     for exit in body.blocks.values().map(|block| &block.exit) {
         exit.operand().into_iter().for_each(|operand| {
-            visit(body, operand, register, matches!(exit, Exit::Branch { .. }), &mut uses)
+            visit(body, operand, register, matches!(exit, Exit::Branch { .. }), &mut uses);
+            uses.is_switched_on |=
+                matches!(exit, Exit::Switch { .. }) && body.uncast(operand) == Op::Reg(register);
         });
     }
     uses
@@ -173,18 +133,96 @@ impl<'a> Review<'a> {
         }
     }
 
-    /// The shared reads whose values flow into `expr` at `point`. An address does not count.
-    pub fn origins(&self, point: Point, expr: ExprId) -> Vec<Origin<'a>> {
-        let mut origins: Vec<Origin> = Vec::new();
-        // With each expression, the calls that the search has gone into.
-        let mut work = vec![(point, expr, SmallVec::<[Point; 2]>::new())];
+    /// The shared reads whose values flow into `expr` at `point`.
+    pub fn origins(&self, point: Point, expr: ExprId, reach: Reach) -> Vec<Origin<'a>> {
+        self.search(vec![(point, expr, SmallVec::new())], Vec::new(), reach)
+    }
+
+    /// The shared reads whose values the load or copy at `point` takes from memory.
+    pub fn origins_in_memory(&self, point: Point, reach: Reach) -> Vec<Origin<'a>> {
+        let (mut work, mut origins) = (Vec::new(), Vec::new());
+        self.follow_read(point, reach, &mut work, &mut origins);
+        self.search(work, origins, reach)
+    }
+
+    fn follow_read(
+        &self,
+        point: Point,
+        reach: Reach,
+        work: &mut Vec<Task>,
+        origins: &mut Vec<Origin<'a>>,
+    ) {
+        let mut reads = vec![point];
+        let mut next = 0;
+        while let Some(&point) = reads.get(next) {
+            next += 1;
+            let mut shared = self
+                .accesses_at(point)
+                .filter(|access| !access.is_write && access.rivals != 0)
+                .peekable();
+            if shared.peek().is_some() {
+                if origins.iter().all(|origin| origin.point != point) {
+                    origins.extend(shared.map(|access| Origin { point, access }));
+                }
+                continue;
+            }
+            let address = self
+                .facts
+                .instruction(point.site)
+                .action
+                .place_read()
+                .filter(|_| reach == Reach::Everything);
+            work.extend(address.map(|place| (point, place.address, SmallVec::new())));
+            for store in self.stores_before(point, reach) {
+                match self.facts.instruction(store.site).action {
+                    Action::Store { value, .. } => work.push((store, value, SmallVec::new())),
+                    Action::Copy { .. } if !reads.contains(&store) => reads.push(store),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// The writes that a read of unshared memory may get its value from.
+    fn stores_before(&self, read: Point, reach: Reach) -> Vec<Point> {
+        let cells = &self.facts.survey.cells;
+        let mut wanted = self.facts.effect(read.site).reads;
+        wanted.intersect_with(&self.carriers.cells);
+        if reach == Reach::Operands {
+            wanted.intersect_with(&cells.private);
+        }
+        let (mut stores, mut steps) = (Vec::new(), 0);
+        if !wanted.is_clear() {
+            self.graph.walk(read, Direction::Backwards, &mut |at, action, _| {
+                steps += 1;
+                let written = action
+                    .place_written()
+                    .map(|_| self.facts.effect(at.site).writes)
+                    .filter(|written| !written.is_disjoint(&wanted));
+                stores.extend(written.as_ref().map(|_| at));
+                match written {
+                    _ if steps > FURTHEST_STORE => Then::Stop,
+                    Some(written) if wanted.is_subset(&written) => Then::Turn,
+                    _ => Then::Go,
+                }
+            });
+        }
+        stores
+    }
+
+    fn search(
+        &self,
+        mut work: Vec<Task>,
+        mut origins: Vec<Origin<'a>>,
+        reach: Reach,
+    ) -> Vec<Origin<'a>> {
         let mut seen = FxHashSet::default();
         while let Some((point, expr, calls)) = work.pop().filter(|_| seen.len() < MOST_DEFINITIONS)
         {
             let mut registers = SmallVec::<[RegId; 4]>::new();
             self.body(point).for_each_register(expr, &mut |register| registers.push(register));
             registers.retain(|register| {
-                self.carriers.0[self.facts.function(point.site)].contains(register)
+                self.carriers.registers[self.facts.function(point.site)].contains(register)
                     && seen.insert((point, *register, calls.last().copied()))
             });
             for definition in
@@ -210,12 +248,7 @@ impl<'a> Review<'a> {
                                     .map(|(point, value)| (point, value, inner.clone())),
                             );
                         }
-                        _ if origins.iter().any(|origin| origin.point == at) => {}
-                        _ => origins.extend(
-                            self.accesses_at(at)
-                                .filter(|access| access.rivals != 0)
-                                .map(|access| Origin { point: at, access }),
-                        ),
+                        _ => self.follow_read(at, reach, &mut work, &mut origins),
                     },
                 }
             }

@@ -36,10 +36,7 @@ pub fn gather(review: &mut Review) {
     let facts = review.facts;
     for handler in facts.unit.handlers.values() {
         let name = &handler.vector.name;
-        let is_own = |finding: &Finding| {
-            finding.accesses.len() > 1
-                && finding.accesses.iter().all(|access| access.context == *name)
-        };
+        let is_own = |finding: &Finding| finding.self_interrupting() == Some(name);
         if !review.is_on(Check::Reentrancy)
             || review.findings.iter().filter(|finding| is_own(finding)).count() <= MOST_APART
         {

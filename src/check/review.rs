@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::carriers::Carriers;
 use super::finding::{Check, Finding, Profile};
-use super::origins::Carriers;
 use super::walk::Graph;
 use crate::analysis::facts::{Access, Context, EventKind, Facts, Site, VisitId};
 use crate::ir::{FileId, ObjectId, Position, SpanId};
@@ -146,6 +146,13 @@ impl<'a> Review<'a> {
         if self.is_on(check) && self.reported.insert((check, self.caret(span))) {
             let mut finding = Finding::new(check, span, String::new());
             describe(self, &mut finding);
+            if let Some(handler) = finding
+                .self_interrupting()
+                .map(str::to_owned)
+                .filter(|_| check != Check::Reentrancy)
+            {
+                finding.note(span, format!("{handler} can interrupt itself, because it turns interrupts on while it is still enabled"));
+            }
             if let Some(fix) = check.fix() {
                 finding.note(span, format!("to fix this, {fix}"));
             }

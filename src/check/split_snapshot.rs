@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::conflict::{self, Conflict};
 use super::finding::Check;
-use super::origins::{Definition, Origin};
+use super::origins::{Definition, Origin, Reach};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Run, Site, Window};
@@ -31,7 +31,7 @@ pub fn check(review: &mut Review) {
         if is_unordered(review, point, expr) {
             continue;
         }
-        let mut origins = review.origins(point, expr);
+        let mut origins = review.origins(point, expr, Reach::Operands);
         origins.retain(|origin| origin.access.regions.len() == 1);
         if origins.iter().all(|origin| origin.access.regions == origins[0].access.regions) {
             continue;
@@ -99,8 +99,8 @@ fn latest_first<'a>(review: &Review<'a>, point: Point, origins: &[Origin<'a>]) -
     ordered
 }
 
-/// Whether a run changes what `access` reads, and by which write unless the hardware does.
-fn change<'a>(review: &Review<'a>, run: Run, access: &'a Access) -> Option<Option<Conflict<'a>>> {
+/// The writes by which a run changes what `access` reads. `None` is the hardware's.
+fn changes<'a>(review: &Review<'a>, run: Run, access: &'a Access) -> Vec<Option<Conflict<'a>>> {
     let unit = review.facts.unit;
     let is_counter = |address: u32| {
         access.regions.iter().any(|region| {
@@ -108,9 +108,11 @@ fn change<'a>(review: &Review<'a>, run: Run, access: &'a Access) -> Option<Optio
         })
     };
     let written = conflict::in_run(review.facts, access, run)
-        .find(|conflict| conflict.changed_bits() & access.bits != 0);
-    (written.is_some() || unit.handlers[run.handler].vector.counter.is_some_and(is_counter))
-        .then_some(written)
+        .filter(|conflict| conflict.changed_bits() & access.bits != 0);
+    written
+        .map(Some)
+        .chain(unit.handlers[run.handler].vector.counter.is_some_and(is_counter).then_some(None))
+        .collect()
 }
 
 fn splitter<'a>(
@@ -119,8 +121,32 @@ fn splitter<'a>(
     pair: [&Origin<'a>; 2],
 ) -> Option<(Run, [Option<Conflict<'a>>; 2])> {
     window.runs().iter().find_map(|&run| {
-        Some((run, [change(review, run, pair[0].access)?, change(review, run, pair[1].access)?]))
-    })
+let [first, second] = pair.map(|origin| changes(review, run, origin.access));
+let pairs = first.iter().flat_map(|a| second.iter().map(move |b| [*a, *b]));
+let mut both = pairs.filter(|writes| !matches!(writes, [Some(a), Some(b)] if are_exclusive(review, a.touch.site, b.touch.site)));
+Some((run, both.next()?))
+})
+}
+
+/// Whether no path through one call has both sites.
+fn are_exclusive(review: &Review, a: Site, b: Site) -> bool {
+    let leads_to = |from: Site, to: Site| {
+        let (mut work, mut seen) = (vec![from.block], FxHashSet::default());
+        while let Some(block) = work.pop() {
+            if seen.insert(block) {
+                work.extend(
+                    review
+                        .graph
+                        .trace(from.activation, block)
+                        .into_iter()
+                        .flat_map(|trace| &trace.successors),
+                );
+            }
+        }
+        seen.contains(&to.block)
+    };
+    let is_handler = review.facts.survey.is_only_a_handler[review.facts.function(a)];
+    is_handler && a.activation == b.activation && !leads_to(a, b) && !leads_to(b, a)
 }
 
 /// Whether `origin` has a load of `other`'s object among `origins` with no such run in between.
@@ -169,7 +195,7 @@ fn is_noticed(review: &Review, later: Point, used: Point, run: Run) -> bool {
         }
         is_noticed = review
             .accesses_at(at)
-            .any(|access| access.is_stable && change(review, run, access).is_some());
+            .any(|access| access.is_stable && !changes(review, run, access).is_empty());
         if is_noticed { Then::Stop } else { Then::Go }
     });
     is_noticed
@@ -203,7 +229,10 @@ fn judge<'a>(
             review.handler_name(run)
         );
         finding.note(review.place(earlier.point), format!("'{first}' is read here"));
-        finding.variable = Some(second);
+        if conflicts.iter().any(Option::is_none) {
+finding.note(review.place(later.point), "the counter wraps when that handler is due, so with the handler off its overflow flag has to be tested too");
+}
+finding.variable = Some(second);
         review.involve(finding, earlier.point, false);
         conflicts.iter().flatten().for_each(|conflict| review.explain_handler(finding, conflict));
         review.involve(finding, later.point, false);

@@ -41,7 +41,8 @@ pub fn check(review: &mut Review) {
             .into_iter()
             .filter(|guard| !guard.allows_all(&found.as_int()))
             .find_map(|guard| {
-                let tested = last_read(review, guard.point, access)?;
+                let tested =
+                    last_read(review, guard.point, access).filter(|&tested| tested != point)?;
                 let falsifies = |conflict: &Conflict| {
                     let stored =
                         conflict.touch.access.stored.as_ref().filter(|_| conflict.is_aligned());

@@ -187,7 +187,9 @@ impl Clusters {
         let mut tied: Table<FunctionId, ClusterSet> = unit.program.functions.map(|_| 0);
         calls.bottom_up(|function| {
             let direct = &effects.direct[function];
-            let mut set = self.rivals_of(direct);
+            // Any handler ends a sleep.
+            let sleeps = unit.body(function).actions().any(|action| *action == Action::Sleep);
+            let mut set = if sleeps { self.all } else { self.rivals_of(direct) };
             if (direct.writes.contains(flag) || direct.reads.contains(flag))
                 && has_unfenced_change(unit, cells, unit.body(function))
             {
