@@ -139,6 +139,9 @@ pub struct Access {
     pub is_held: bool,
     /// It is one read of a read-until-stable loop.
     pub is_stable: bool,
+    /// No handler of its window touches the same bytes with a write on either side, although their
+    /// regions overlap.
+    pub is_apart: bool,
     /// The clusters that may conflict with it somewhere.
     pub rivals: ClusterSet,
     /// What a scalar held at that moment.

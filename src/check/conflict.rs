@@ -84,6 +84,11 @@ pub fn in_window<'a>(
 
 /// The conflicts with the handlers that can run at the access itself.
 pub fn at<'a>(facts: &'a Facts, access: &'a Access) -> impl Iterator<Item = Conflict<'a>> {
+    (!access.is_apart).then(|| near(facts, access)).into_iter().flatten()
+}
+
+/// As [`at`], for an access that the compiler may move out of the time in which it owns its slot.
+pub fn near<'a>(facts: &'a Facts, access: &'a Access) -> impl Iterator<Item = Conflict<'a>> {
     access.window.iter().flat_map(move |window| in_window(facts, access, window))
 }
 

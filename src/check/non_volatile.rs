@@ -64,7 +64,7 @@ pub fn check(review: &mut Review) {
 fn find<'a>(review: &Review<'a>, point: Point, access: &'a Access) -> Option<Racy<'a>> {
     let facts = review.facts;
     let mut found =
-        conflict::most_telling(conflict::at(facts, access)).map(|conflict| (conflict, None));
+        conflict::most_telling(conflict::near(facts, access)).map(|conflict| (conflict, None));
     for direction in [Direction::Backwards, Direction::Forwards] {
         if found.is_some() {
             break;

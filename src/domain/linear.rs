@@ -8,7 +8,7 @@ pub(super) type Terms = SmallVec<[(Var, i128); 3]>;
 
 /// A sum of multiples of variables' measures, plus some number of a constant interval, in
 /// mathematical integers.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Linear {
     /// Sorted by variable. No coefficient is 0, or as large as `UNBOUNDED`.
     terms: Terms,
@@ -70,6 +70,21 @@ impl Linear {
     /// The constant interval.
     pub fn offset(&self) -> (i128, i128) {
         (-self.down, self.up)
+    }
+
+    pub(super) fn without_offset(&self) -> Self {
+        Self { terms: self.terms.clone(), up: 0, down: 0 }
+    }
+
+    /// The coefficient of `var`.
+    pub(super) fn factor(&self, var: Var) -> i128 {
+        self.terms.iter().find(|term| term.0 == var).map_or(0, |term| term.1)
+    }
+
+    /// Replaces all variables at once.
+    pub(super) fn substitute(&self, by: impl Fn(Var) -> Self) -> Self {
+        let constant = Self { terms: Terms::new(), ..*self };
+        self.terms.iter().fold(constant, |sum, &(var, factor)| sum.plus(&by(var).times(factor)))
     }
 
     fn unbounded() -> Self {

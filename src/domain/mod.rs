@@ -10,13 +10,15 @@ mod linear;
 mod machine;
 mod map;
 mod octagon;
+mod residues;
 mod value;
 
-pub use env::{Env, Hints};
+pub use env::{Congruence, Env, Hints, Template};
 pub use int::Int;
 pub use linear::Linear;
 pub use machine::{Arith, Cmp, IntType};
 pub use octagon::{Literal, Matrix};
+pub use residues::gcd;
 pub use value::{Base, Value};
 
 /// The order of a domain. Bottom is `None`.

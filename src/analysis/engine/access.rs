@@ -52,6 +52,7 @@ impl Interpreter<'_, '_> {
             is_wide: !place.atomic && length.upper() > self.engine.settings.atomic_bytes.into(),
             is_held: world.mode.holds > 0,
             is_stable: self.outline.stable_loads.contains(&self.position),
+            is_apart: false,
             rivals: 0,
             found: None,
             stored: None,
@@ -80,8 +81,16 @@ impl Interpreter<'_, '_> {
             .cells
             .iter()
             .fold(0, |set, &cell| set | self.survey.clusters.rivals(cell, is_write));
+        let is_cursor = |cell: &crate::domain::Var| self.survey.hints.is_cursor(cell.0 as usize);
+        let unsettled = (!is_write && location.cells.iter().any(is_cursor))
+            .then(|| (world.env.clone(), world.dirty));
         access.window = self.window(world, access.rivals);
         let may_mind = access.rivals & !world.watch.indifferent(&location.cells, is_write) != 0;
+        // A read commutes with handlers that turn out not to write its cell. They wait, so that in
+        // `head != tail` the first register still equals its cell when the two are compared.
+        if let Some(before) = unsettled.filter(|_| !may_mind) {
+            (world.env, world.dirty) = before;
+        }
         let mut pending = Pending { location, access, is_torn: false, is_overwritten: false };
         let by_letter = self.engine.settings.type_bounds && self.is_ill_formed;
         if let Some(window) = pending
@@ -97,6 +106,7 @@ impl Interpreter<'_, '_> {
             pending.is_overwritten = reaches(&effect.writes);
             pending.is_torn = pending.is_overwritten || is_write && reaches(&effect.reads);
         }
+        self.probe(&world.env, &mut pending);
         pending
     }
 

@@ -103,7 +103,8 @@ impl Interpreter<'_, '_> {
                 Some(value) if value.ty().bits >= ty.bits => set(
                     env,
                     var,
-                    super::eval::Term { value, form: Linear::var(result) }.cast(env, ty),
+                    super::eval::Term { value, form: Linear::var(result), cycle: None }
+                        .cast(env, ty),
                 ),
                 _ => env.set(var, Value::top(ty)),
             }

@@ -1,8 +1,10 @@
 //! Evaluates pure expressions, to a value and to a linear form over the state's variables.
 
-use super::vars::Vars;
+use std::rc::Rc;
+
+use super::vars::{Guide, Vars};
 use crate::analysis::types::{arith, cmp, function_base, int_type, object_base};
-use crate::domain::{Arith, Env, Int, IntType, Lattice, Linear, Value};
+use crate::domain::{Arith, Congruence, Env, Int, IntType, Lattice, Linear, Value};
 use crate::ir::{BinaryOp, Body, Comparison, ExprId, Op, RegId, ScalarKind};
 
 /// A value, and a form that equals its measure exactly: any wrap-around is part of the form.
@@ -10,12 +12,14 @@ use crate::ir::{BinaryOp, Body, Comparison, ExprId, Op, RegId, ScalarKind};
 pub struct Term {
     pub value: Value,
     pub form: Linear,
+    /// What the measure is congruent to, if that is worth a cyclic fact.
+    pub cycle: Option<Rc<Congruence>>,
 }
 
 impl From<Value> for Term {
     fn from(value: Value) -> Self {
         let (low, high) = value.measure();
-        Self { form: Linear::interval(low, high), value }
+        Self { form: Linear::interval(low, high), value, cycle: None }
     }
 }
 
@@ -47,7 +51,7 @@ impl Term {
             .filter(|_| low > least || high < most)
             .and_then(|number| number.clamp(low, high));
         let value = tighter.and_then(|tighter| value.meet(&tighter.into())).unwrap_or(value);
-        Self { value, form: exact.shifted(shift) }
+        Self { value, form: exact.shifted(shift), cycle: None }
     }
 
     fn in_type(env: &Env, value: Value, exact: Linear) -> Self {
@@ -61,11 +65,13 @@ impl Term {
         }
         let value = self.value.cast(ty);
         if self.is_number() {
-            return Self::in_type(env, value, self.form);
+            let (low, high) = self.value.measure();
+            let cycle = self.cycle.filter(|_| ty.min() <= low && high <= ty.max());
+            return Self { cycle, ..Self::in_type(env, value, self.form) };
         }
         // The offsets of addresses stay as they are, unless the addresses decay.
         if value.measure() == self.value.measure() && !value.addresses().is_empty() {
-            Self { value, form: self.form }
+            Self { value, form: self.form, cycle: None }
         } else {
             value.into()
         }
@@ -85,7 +91,7 @@ impl Term {
             && (value.number().is_none() || fits(ty))
             && bytes.addresses().is_empty()
         {
-            Self { value, form: exact }
+            Self { value, form: exact, cycle: None }
         } else {
             value.into()
         }
@@ -96,6 +102,7 @@ impl Term {
 pub struct Evaluator<'a> {
     pub body: &'a Body,
     pub vars: Vars,
+    pub guide: Guide<'a>,
 }
 
 impl Evaluator<'_> {
@@ -104,10 +111,16 @@ impl Evaluator<'_> {
     }
 
     pub fn value(&self, env: &Env, expr: ExprId) -> Value {
-        self.term(env, expr).value
+        self.plain(env, expr).value
     }
 
     pub fn term(&self, env: &Env, expr: ExprId) -> Term {
+        let term = self.plain(env, expr);
+        Term { cycle: self.cycle(env, expr, &term).map(Rc::new), ..term }
+    }
+
+    /// The term without its cycle.
+    pub fn plain(&self, env: &Env, expr: ExprId) -> Term {
         let node = self.body.exprs[expr];
         let ty = int_type(node.ty);
         match node.op {
@@ -119,26 +132,28 @@ impl Evaluator<'_> {
                 let var = self.vars.register(register);
                 match env.get(var) {
                     Some(value) if value.as_constant().is_some() => value.clone().into(),
-                    Some(value) => Term { value: value.clone(), form: Linear::var(var) },
+                    Some(value) => {
+                        Term { value: value.clone(), form: Linear::var(var), cycle: None }
+                    }
                     None => Value::top(ty).into(),
                 }
             }
             Op::Object(object) => Value::address(ty, object_base(object), 0).into(),
             Op::Function(function) => Value::address(ty, function_base(function), 0).into(),
-            Op::Cast(operand) => self.term(env, operand).cast(env, ty),
+            Op::Cast(operand) => self.plain(env, operand).cast(env, ty),
             Op::Binary(op, left, right) => {
-                binary(env, op, self.term(env, left), self.term(env, right))
+                binary(env, op, self.plain(env, left), self.plain(env, right))
             }
             Op::Compare(comparison, left, right) => {
-                compare(env, ty, comparison, &self.term(env, left), &self.term(env, right))
+                compare(env, ty, comparison, &self.plain(env, left), &self.plain(env, right))
             }
-            Op::Offset { base, bytes } => self.term(env, base).moved(
+            Op::Offset { base, bytes } => self.plain(env, base).moved(
                 env,
                 &Value::constant(ty, bytes.into()),
                 &Linear::constant(bytes.into()),
             ),
             Op::Element { base, index, stride, .. } => {
-                let index = self.term(env, index);
+                let index = self.plain(env, index);
                 let bytes =
                     index.value.cast(ty).arith(Arith::Mul, &Value::constant(ty, stride.into()));
                 let distance = if index.is_number() {
@@ -146,7 +161,7 @@ impl Evaluator<'_> {
                 } else {
                     Term::from(Value::top(index.value.ty())).form
                 };
-                self.term(env, base).moved(env, &bytes, &distance.times(stride.into()))
+                self.plain(env, base).moved(env, &bytes, &distance.times(stride.into()))
             }
             Op::Opaque(left, right) => Value::top(ty)
                 .with_shared(
@@ -196,6 +211,7 @@ fn binary(env: &Env, op: BinaryOp, left: Term, right: Term) -> Term {
             return Term {
                 form: right.form.plus(&Linear::interval(-right.value.measure().1, -1)),
                 value,
+                cycle: None,
             };
         }
         _ => return value.into(),
@@ -242,8 +258,10 @@ fn compare(env: &Env, ty: IntType, comparison: Comparison, left: &Term, right: &
         .with_shared(left.value.is_shared() || right.value.is_shared());
     if left.is_number() && left.value.measure() == (0, 1) && right.value.as_constant() == Some(0) {
         match comparison {
-            Comparison::Ne => return Term { value, form: left.form.clone() },
-            Comparison::Eq => return Term { value, form: Linear::constant(1).minus(&left.form) },
+            Comparison::Ne => return Term { value, form: left.form.clone(), cycle: None },
+            Comparison::Eq => {
+                return Term { value, form: Linear::constant(1).minus(&left.form), cycle: None };
+            }
             _ => {}
         }
     }

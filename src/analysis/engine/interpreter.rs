@@ -73,7 +73,7 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             function,
             body,
             outline,
-            eval: Evaluator { body, vars },
+            eval: Evaluator { body, vars, guide: Guide { survey, vars, function: Some(function) } },
             guide: Guide { survey, vars, function: Some(function) },
             vars,
             clusters,
@@ -419,7 +419,11 @@ impl<'e, 'a> Interpreter<'e, 'a> {
 }
 
 pub fn set(env: &mut Env, to: Var, term: Term) {
-    if term.is_related() { env.assign(to, term.value, &term.form) } else { env.set(to, term.value) }
+    match &term.cycle {
+        Some(cycle) => env.assign_congruent(to, term.value, &term.form, cycle),
+        None if term.is_related() => env.assign(to, term.value, &term.form),
+        None => env.set(to, term.value),
+    }
 }
 
 /// Trims the cases off both ends of a switch's value.

@@ -38,6 +38,7 @@ impl Passed {
     ) -> Self {
         let has = |set: &VarSet, var: Var| set.contains(var.0 as usize);
         let mut ghosts: SmallVec<[(Var, Var); GHOSTS]> = SmallVec::new();
+        let probe = vars.probe();
         if carry == Carry::Related {
             let is_affected = |&var: &Var| has(&footprint.writes, var) || vars.is_argument(var);
             let affected = env
@@ -47,14 +48,16 @@ impl Passed {
                 .copied();
             let mut outside: SmallVec<[Var; 16]> = affected
                 .filter(|&var| !has(&footprint.cells, var) && !vars.is_argument(var))
+                .filter(|&var| var != probe.offset)
                 .collect();
             outside.sort_unstable();
+            outside.dedup();
             let skipped = outside.len().saturating_sub(GHOSTS);
             ghosts.extend(
                 outside[skipped..].iter().enumerate().map(|(index, &var)| (vars.ghost(index), var)),
             );
         }
-        if ghosts.is_empty() && arguments == 0 {
+        if ghosts.is_empty() && arguments == 0 && !probe.is_in(env) {
             return Self { env: env.restrict(&footprint.cells), ghosts };
         }
         let arguments =
@@ -63,6 +66,7 @@ impl Passed {
             ghosts.iter().map(|&(ghost, var)| (var, ghost)).chain(arguments).collect();
         let mut kept = footprint.cells.clone();
         renamed.iter().for_each(|(var, _)| kept.grow_and_insert(var.0 as usize));
+        probe.vars().iter().for_each(|var| kept.grow_and_insert(var.0 as usize));
         let mut env = env.restrict(&kept);
         env.rename(&renamed);
         Self { env, ghosts }

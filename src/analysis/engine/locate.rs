@@ -47,6 +47,8 @@ impl Length {
 
 #[derive(Default)]
 pub struct Location {
+    /// Absent for an access that the hardware adds.
+    pub address: Option<ExprId>,
     pub regions: SmallVec<[Region; 1]>,
     pub cells: SmallVec<[Var; 4]>,
     /// The access may also go somewhere else, of which nothing is known.
@@ -86,7 +88,7 @@ impl Targets {
     }
 }
 
-fn offsets(number: &Int, scale: i64) -> Offsets {
+pub fn offsets(number: &Int, scale: i64) -> Offsets {
     let clamp = |bound: i128| bound.clamp((-FAR).into(), FAR.into()) as i64;
     let (low, high) = (clamp(number.lo()), clamp(number.hi()));
     let stride = if (i128::from(low), i128::from(high)) == (number.lo(), number.hi()) {
@@ -111,7 +113,7 @@ impl Interpreter<'_, '_> {
     ) -> Location {
         let unit = self.engine.unit;
         let mut targets = self.targets(env, address, length.exact());
-        let mut location = Location::default();
+        let mut location = Location { address: Some(address), ..Location::default() };
         let pieces = std::mem::take(&mut targets.known);
         let is_only = pieces.iter().all(|(object, _)| *object == pieces[0].0) && !targets.is_lost;
         let (mut overruns, mut fits) = (false, targets.is_lost);

@@ -58,7 +58,7 @@ impl Interpreter<'_, '_> {
                 let term = if value.as_constant().is_some() {
                     value.clone().into()
                 } else {
-                    Term { value: value.clone(), form: Linear::var(var) }
+                    Term { value: value.clone(), form: Linear::var(var), cycle: None }
                 };
                 return term.cast(env, ty);
             }
@@ -176,6 +176,7 @@ impl Interpreter<'_, '_> {
         for var in cells {
             self.update(&mut world.env, &[var], |cell, _| cell.any_value());
             insert(&mut self.behaviour.effect.writes, [var]);
+            self.spoil_probe(&world.env, var);
             world.dirty |= self.survey.clusters.rivals(var, true);
         }
     }

@@ -29,6 +29,7 @@ pub struct Kind {
     function: FunctionId,
     mode: Mode,
     clusters: ClusterSet,
+    is_probed: bool,
     /// Whether each of some variables is zero.
     guards: SmallVec<[Option<bool>; 8]>,
     /// What the arguments point to.
@@ -56,6 +57,7 @@ impl Engine<'_> {
             function,
             mode: entry.mode,
             clusters: footprint.clusters,
+            is_probed: self.vars.probe().is_in(&entry.env),
             guards,
             bases: SmallVec::new(),
         }

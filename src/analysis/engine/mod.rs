@@ -15,6 +15,7 @@ mod localize;
 mod locate;
 mod memory;
 mod merging;
+mod probe;
 mod refine;
 mod registers;
 mod summaries;
@@ -22,6 +23,7 @@ mod terminator;
 mod vars;
 mod watch;
 mod world;
+mod wrapping;
 
 use rustc_hash::FxHashMap;
 

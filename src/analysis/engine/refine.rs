@@ -47,6 +47,9 @@ impl Evaluator<'_> {
         {
             return false;
         }
+        if !self.assume_cyclic(env, &left, comparison, &right) {
+            return false;
+        }
         let Some(difference) = difference(&left, &right) else { return true };
         let negated = difference.times(-1);
         match comparison {

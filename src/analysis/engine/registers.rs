@@ -96,6 +96,7 @@ impl Interpreter<'_, '_> {
             let Some(side) = cells.side_effect(&region, cause.access.is_write) else { continue };
             let regions = [side.region].into_iter().collect();
             let location = Location {
+                address: None,
                 cells: cells.under(&side.region),
                 regions,
                 may_stray: false,

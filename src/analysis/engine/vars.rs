@@ -1,11 +1,12 @@
-//! Numbers the variables of a state: cells, then ghosts, arguments, the result and registers.
+//! Numbers the variables of a state: cells, then ghosts, arguments, the result, the probe and registers.
 //!
 //! A state holds the registers of one call only, so all functions share their numbers.
 
+use super::probe::Probe;
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::points_to::Pointee;
 use crate::analysis::types::pointee;
-use crate::domain::{Base, Hints, Var};
+use crate::domain::{Base, Hints, Template, Var};
 use crate::ir::{FunctionId, Id, RegId};
 
 /// A ghost is a caller's variable that a call carries along, unchanged, to keep its relations.
@@ -44,8 +45,12 @@ impl Vars {
         self.argument(ARGUMENTS)
     }
 
+    pub fn probe(self) -> Probe {
+        Probe::at(Var(self.result().0 + 1))
+    }
+
     pub fn register(self, register: RegId) -> Var {
-        Var(self.result().0 + 1 + register.0)
+        Var(self.probe().offset.0 + Probe::VARIABLES + register.0)
     }
 
     pub fn as_register(self, var: Var) -> Option<RegId> {
@@ -82,6 +87,21 @@ impl Hints for Guide<'_> {
     fn size(&self, base: Base) -> Option<i128> {
         let Pointee::Object(object) = pointee(base) else { return None };
         self.survey.cells.sizes[object].map(i128::from)
+    }
+
+    fn has_cursors(&self) -> bool {
+        self.survey.hints.has_cursors()
+    }
+
+    fn is_cursor(&self, var: Var) -> bool {
+        let hints = &self.survey.hints;
+        let result = self.function.filter(|_| var == self.vars.result());
+        let node = result.map(|function| hints.result(function)).or_else(|| self.node(var));
+        node.is_some_and(|node| hints.is_cursor(node))
+    }
+
+    fn templates(&self) -> &[Template] {
+        self.survey.hints.templates()
     }
 
     fn pack(&self, var: Var) -> Option<u32> {

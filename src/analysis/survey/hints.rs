@@ -4,12 +4,14 @@
 use smallvec::SmallVec;
 
 use super::cells::{Cells, access_bytes};
+use super::clusters::Clusters;
+use super::cursors::{Clues, Cursors, Subscript};
 use super::effects::{Scope, positions};
 use super::points_to::PointsTo;
 use super::region::{self, Offsets, Region};
 use super::wto::{self, Element};
 use crate::analysis::prepare::Unit;
-use crate::domain::Var;
+use crate::domain::{Template, Var};
 use crate::ir::{
     Action, BinaryOp, BlockId, Body, Comparison, Exit, ExprId, FunctionId, Id, Op, RegId, Table,
 };
@@ -28,6 +30,8 @@ pub struct HintTable {
     thresholds: Vec<Numbers>,
     packs: Vec<Option<u32>>,
     is_index: Vec<bool>,
+    clues: Clues,
+    cursors: Cursors,
 }
 
 impl HintTable {
@@ -57,6 +61,27 @@ impl HintTable {
 
     pub fn register(&self, function: FunctionId, register: RegId) -> Node {
         self.first[function] + 1 + register.index()
+    }
+
+    pub fn result(&self, function: FunctionId) -> Node {
+        self.first[function]
+    }
+
+    /// Completes the table, once it is known what the handlers share.
+    pub fn find_cursors(&mut self, cells: &Cells, clusters: &Clusters) {
+        self.cursors = std::mem::take(&mut self.clues).solve(cells, clusters);
+    }
+
+    pub fn has_cursors(&self) -> bool {
+        !self.cursors.nodes.is_empty()
+    }
+
+    pub fn is_cursor(&self, node: Node) -> bool {
+        self.cursors.nodes.contains(&node)
+    }
+
+    pub fn templates(&self) -> &[Template] {
+        &self.cursors.templates
     }
 
     pub fn thresholds(&self, node: Node) -> &[i128] {
@@ -91,6 +116,9 @@ struct Graph {
     /// Pairs to relate, by rank: lower ranks go first while packs have room.
     pairs: Vec<(u8, Node, Node)>,
     cells: usize,
+    clues: Clues,
+    /// What each register was last seen to get added to another value.
+    shifts: Vec<i128>,
 }
 
 fn add(numbers: &mut Numbers, new: impl IntoIterator<Item = i128>, most: usize) -> bool {
@@ -128,6 +156,8 @@ impl Graph {
             tests: Vec::new(),
             pairs: Vec::new(),
             cells,
+            clues: Clues::default(),
+            shifts: vec![0; nodes],
         }
     }
 
@@ -178,6 +208,8 @@ impl Graph {
             packs: self.packs(),
             thresholds: self.thresholds,
             is_index: self.is_index,
+            clues: Clues { into: self.into, from: self.from, ..self.clues },
+            cursors: Cursors::default(),
         }
     }
 
@@ -292,7 +324,9 @@ impl Reader<'_> {
             action.operands().into_iter().for_each(|operand| self.scan(operand));
             match *action {
                 Action::Assign { to, value } => {
-                    stepped.extend(self.assign(self.node(to), value, true))
+                    let (node, shift) = (self.node(to), self.shift(value));
+                    self.graph.shifts[node] = shift;
+                    stepped.extend(self.assign(node, value, true))
                 }
                 Action::Load { to, from } => {
                     for cell in self.likely_cells(from.address, action) {
@@ -302,6 +336,8 @@ impl Reader<'_> {
                 }
                 Action::Store { to, value } => {
                     for cell in self.likely_cells(to.address, action) {
+                        let shift = self.shift(value);
+                        self.graph.clues.stores.push((self.function, cell, shift));
                         stepped.extend(self.assign(cell, value, true));
                     }
                 }
@@ -343,6 +379,27 @@ impl Reader<'_> {
         stepped
     }
 
+    fn shift(&self, value: ExprId) -> i128 {
+        self.source(value).map_or(0, |source| source.shift + self.graph.shifts[source.node])
+    }
+
+    /// Notes that the registers of `index` select an element of what `base` points to.
+    fn subscript(&mut self, base: ExprId, index: ExprId, stride: i32, length: Option<u32>) {
+        let is_masked =
+            matches!(self.body.uncast(index), Op::Binary(BinaryOp::And | BinaryOp::Rem, ..));
+        let mut nodes = Vec::new();
+        self.body.for_each_register(index, &mut |register| nodes.push(self.node(register)));
+        if nodes.is_empty() {
+            return;
+        }
+        for array in self.points_to.of(self.function, self.body, base).objects() {
+            let fitting = self.cells.sizes[array].unwrap_or(0) / i64::from(stride.max(1));
+            let length = length.map_or(fitting.into(), i128::from);
+            let subscripts = nodes.iter().map(|&node| Subscript { node, array, length, is_masked });
+            self.graph.clues.subscripts.extend(subscripts);
+        }
+    }
+
     /// Returns `to` if it gets another value plus a constant.
     fn assign(&mut self, to: Node, value: ExprId, relate: bool) -> Option<Node> {
         if let Some(constant) = self.static_measure(value) {
@@ -357,6 +414,7 @@ impl Reader<'_> {
                 if let Some(divisor) = self.source(right).filter(|_| op == BinaryOp::Rem) {
                     self.graph.tests.push((Source { node: to, shift: 0 }, Comparison::Lt, divisor));
                 }
+                self.graph.clues.masked.insert(to);
                 self.assign(to, left, relate);
                 None
             }
@@ -433,7 +491,8 @@ impl Reader<'_> {
                 };
                 self.test(right, mirrored, left);
             }
-            Op::Element { index, length, .. } => {
+            Op::Element { base, index, stride, length } => {
+                self.subscript(base, index, stride, length);
                 body.for_each_register(index, &mut |register| {
                     self.graph.is_index[self.first[self.function] + 1 + register.index()] = true
                 });

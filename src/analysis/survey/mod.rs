@@ -3,6 +3,7 @@
 
 pub mod cells;
 pub mod clusters;
+mod cursors;
 pub mod effects;
 mod flags;
 pub mod hints;
@@ -43,10 +44,11 @@ impl Survey {
         let points_to = PointsTo::solve(unit);
         let calls = effects::CallGraph::new(unit, &points_to);
         let mut cells = Cells::new(unit, target, &points_to, &calls);
-        let hints = HintTable::new(unit, &points_to, &cells);
+        let mut hints = HintTable::new(unit, &points_to, &cells);
         let effects = Effects::new(unit, &points_to, &cells, &calls, &hints);
         cells.classify(&effects.read_anywhere, &effects.written_anywhere);
         let clusters = Clusters::new(unit, &cells, &effects, &calls, &points_to);
+        hints.find_cursors(&cells, &clusters);
         let mut is_only_a_handler = unit.program.functions.map(|_| false);
         unit.handlers.values().for_each(|handler| is_only_a_handler[handler.function] = true);
         calls.callees.values().flatten().for_each(|&callee| is_only_a_handler[callee] = false);

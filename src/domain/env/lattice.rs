@@ -44,7 +44,7 @@ impl Env {
             own.is_none_or(|own| theirs.is_some_and(|theirs| own.leq(theirs)))
         }) && self.components.all_differences(&other.components, |var, _, theirs| {
             theirs.is_none_or(|theirs| theirs.vars[0] != var || obeys(theirs))
-        })
+        }) && self.obeys_facts_of(other)
     }
 
     /// Covers both. A variable of one side alone keeps its value and loses its relations.
@@ -55,6 +55,7 @@ impl Env {
             matrix.join(&other.matrix(&vars));
             result.replace(&vars, &Component::split(&matrix, &named(&vars), true));
         }
+        result.join_facts(self, other, hints);
         result
     }
 
@@ -86,6 +87,7 @@ impl Env {
             matrix.widen(&next.matrix(&vars), &result.range_matrix(&vars), thresholds);
             result.replace(&vars, &Component::split(&matrix, &named(&vars), false));
         }
+        result.widen_facts(self, next, hints, use_thresholds);
         result
     }
 
@@ -108,6 +110,7 @@ impl Env {
             }) && self.components.all_differences(&other.components, |var, _, theirs| {
                 theirs.is_none_or(|theirs| theirs.vars[0] != var || result.impose(theirs, other))
             });
+        result.add_facts(other.facts().iter().cloned());
         feasible.then_some(result)
     }
 

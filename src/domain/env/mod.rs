@@ -1,6 +1,7 @@
 //! Abstract states: a value for each variable, and octagons over their measures.
 
 mod block;
+mod cyclic;
 mod lattice;
 mod scope;
 mod transfer;
@@ -13,6 +14,7 @@ use smallvec::SmallVec;
 use super::map::Map;
 use super::octagon::{Component, Term};
 use super::{Base, Value, Var};
+pub use cyclic::{Congruence, Template};
 
 /// What the analysis knows of variables in advance.
 pub trait Hints {
@@ -32,6 +34,20 @@ pub trait Hints {
     fn is_flags(&self, _var: Var) -> bool {
         false
     }
+
+    /// Whether any variable is a cursor.
+    fn has_cursors(&self) -> bool {
+        false
+    }
+
+    /// Whether the variable marks a place in a ring, so that a join should see if it wraps around.
+    fn is_cursor(&self, _var: Var) -> bool {
+        false
+    }
+
+    fn templates(&self) -> &[Template] {
+        &[]
+    }
 }
 
 /// A non-empty set of states. After an operation has returned false, its contents mean nothing.
@@ -44,6 +60,8 @@ pub struct Env {
     values: Map<Value>,
     /// Each variable of a component maps to it, and has a value.
     components: Map<Rc<Component>>,
+    /// Each of their variables has a value.
+    facts: cyclic::Facts,
 }
 
 impl Env {
@@ -60,6 +78,7 @@ impl Env {
 
     /// Gives the variable a value, and no relations.
     pub fn set(&mut self, var: Var, value: Value) {
+        self.forget(&|own| own == var);
         self.detach(&[var]);
         self.values.insert(var, value);
     }
@@ -69,13 +88,15 @@ impl Env {
         self.components.get(var).map_or(&[], |component| &component.vars)
     }
 
-    /// The variables of each component.
+    /// The variables of each component, and of each cyclic fact.
     pub fn relations(&self) -> impl Iterator<Item = &[Var]> {
-        self.each_component().map(|component| &component.vars[..])
+        let components = self.each_component().map(|component| &component.vars[..]);
+        components.chain(self.facts().iter().map(|fact| &fact.vars[..]))
     }
 
     pub fn drop_relations(&mut self) {
         self.components = Map::default();
+        self.facts = None;
     }
 
     /// The variables in scope here whose values are not those of `before`.
@@ -134,6 +155,9 @@ impl fmt::Debug for Env {
                 let (a, b) = (show(component.term(a)), show(component.term(b)));
                 list.entry(&format_args!("{b} {a} <= {bound}"));
             }
+        }
+        for fact in self.facts() {
+            list.entry(&format_args!("{:?} in {:?}", fact.form.terms(), fact.set));
         }
         list.finish()
     }

@@ -37,6 +37,7 @@ impl Env {
     }
 
     fn remove_sorted(&mut self, vars: &[Var]) {
+        self.forget(&|var| vars.binary_search(&var).is_ok());
         self.detach(vars);
         for &var in vars {
             self.values.remove(var);
@@ -47,8 +48,13 @@ impl Env {
     pub fn restrict(&self, vars: &VarSet) -> Self {
         let keep = |var: Var| vars.contains(var.0 as usize);
         let components = self.components.filter(members(vars));
-        let mut result =
-            Self { values: self.values.filter(members(vars)), components: components.clone() };
+        let facts = self.facts.as_ref().and_then(|_| {
+            let mut whole = self.clone();
+            whole.forget(&|var| !keep(var));
+            whole.facts
+        });
+        let values = self.values.filter(members(vars));
+        let mut result = Self { values, components: components.clone(), facts };
         for (var, component) in components.iter() {
             let first_kept = component.vars.iter().copied().find(|&own| keep(own));
             if first_kept == Some(var) && !component.vars.iter().all(|&own| keep(own)) {
@@ -83,6 +89,9 @@ impl Env {
             let names: SmallVec<[_; 16]> = vars.iter().copied().map(Some).collect();
             self.replace(&vars, &Component::split(&component.matrix, &names, component.closed));
         }
+        if before.mentions(|var| target(var).is_some()) {
+            self.store_renamed(before.facts(), |var| target(var).unwrap_or(var));
+        }
     }
 
     /// Takes in the effect of a call. `entry` covers a projection of `self`, and the callee led
@@ -93,6 +102,7 @@ impl Env {
     #[must_use]
     pub fn absorb(&mut self, exit: &Self, entry: &Self, written: &VarSet) -> bool {
         let is_written = |var: Var| written.contains(var.0 as usize);
+        self.forget(&|var| is_written(var) && exit.get(var).or(entry.get(var)).is_some());
         // A written variable may have changed even if it looks the same at entry and exit.
         let (mut stale, mut news) = (Vars::new(), Components::default());
         for (var, value) in exit.values.select(members(written)) {
@@ -115,7 +125,12 @@ impl Env {
         stale.sort_unstable();
         self.detach(&stale);
         entry.components.each_difference(&exit.components, |_, _, after| news.add(after));
-        others.into_iter().all(|(var, value)| self.adopt(var, value))
-            && news.iter().all(|component| self.impose(component, exit))
+        let feasible = others.into_iter().all(|(var, value)| self.adopt(var, value))
+            && news.iter().all(|component| self.impose(component, exit));
+        let facts = exit.facts().iter().filter(|fact| {
+            fact.vars.iter().any(|&var| is_written(var)) || !entry.facts().contains(fact)
+        });
+        self.add_facts(facts.cloned());
+        feasible
     }
 }

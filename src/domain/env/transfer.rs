@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Env;
+use super::{Congruence, Env};
 use crate::domain::linear::{Terms, add, scale};
 use crate::domain::octagon::Term;
 use crate::domain::{Lattice, Linear, Literal, Value, Var};
@@ -21,6 +21,11 @@ impl Env {
     /// Gives `var` a new value whose measure equals `form`, which speaks of the old state. If the
     /// two contradict each other, `value` holds, without relations.
     pub fn assign(&mut self, var: Var, value: Value, form: &Linear) {
+        if form.factor(var) != 0 && self.mentions(|own| own == var) {
+            let exactly = Congruence { form: form.clone(), modulus: 0 };
+            return self.assign_congruent(var, value, form, &exactly);
+        }
+        self.forget(&|own| own == var);
         let (lo, hi) = self.bounds(form);
         let Some(clamped) = value.clamp(lo, hi) else { return self.set(var, value) };
         let form = self.without_constants(form);
@@ -144,7 +149,7 @@ impl Env {
         self.relation(a, b).map_or(implied, |bound| bound.min(implied))
     }
 
-    fn relation(&self, a: Term, b: Term) -> Option<i128> {
+    pub(super) fn relation(&self, a: Term, b: Term) -> Option<i128> {
         let component = self.components.get(a.var)?;
 
         component.matrix.bound(a.among(&component.vars)?, b.among(&component.vars)?)

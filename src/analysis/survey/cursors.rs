@@ -1,0 +1,134 @@
+//! Guesses which variables mark a place in an array that handlers use. Only these get cyclic facts.
+//! A wrong guess costs precision or time, never soundness.
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::cells::{Cells, Content};
+use super::clusters::Clusters;
+use crate::domain::{Congruence, Linear, Template, Var};
+use crate::ir::{FunctionId, ObjectId};
+
+const MOST_TEMPLATES: usize = 32;
+
+/// A cell, a register or a function's result. Cells come first.
+type Node = usize;
+type Edges = [SmallVec<[u32; 2]>];
+
+/// A value that selects an element.
+pub struct Subscript {
+    pub node: Node,
+    pub array: ObjectId,
+    /// 0 if it is not known.
+    pub length: i128,
+    /// It is reduced by `&` or `%` on the spot.
+    pub is_masked: bool,
+}
+
+/// What the reading of the functions has found.
+#[derive(Default)]
+pub struct Clues {
+    pub subscripts: Vec<Subscript>,
+    /// The nodes that get the result of `&` or `%`.
+    pub masked: FxHashSet<Node>,
+    /// Each store to a cell, and the constant that it adds to another value.
+    pub stores: Vec<(FunctionId, Node, i128)>,
+    pub into: Vec<SmallVec<[u32; 2]>>,
+    pub from: Vec<SmallVec<[u32; 2]>>,
+}
+
+#[derive(Default)]
+pub struct Cursors {
+    pub nodes: FxHashSet<Node>,
+    pub templates: Vec<Template>,
+}
+
+/// A cell whose value flows into a subscript.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Cursor {
+    array: ObjectId,
+    length: i128,
+    cell: Var,
+    /// It is reduced on its way to the subscript, but not on its way back to the cell.
+    runs_free: bool,
+}
+
+fn reach(edges: &Edges, seeds: impl IntoIterator<Item = Node>) -> FxHashSet<Node> {
+    let mut work: Vec<Node> = seeds.into_iter().collect();
+    let mut seen: FxHashSet<Node> = work.iter().copied().collect();
+    while let Some(node) = work.pop() {
+        work.extend(edges[node].iter().map(|&next| next as Node).filter(|&next| seen.insert(next)));
+    }
+    seen
+}
+
+impl Clues {
+    pub fn solve(&self, cells: &Cells, clusters: &Clusters) -> Cursors {
+        let is_shared = |array| cells.of(array).any(|cell| clusters.rivals(cell, true) != 0);
+        let is_masked = |nodes: &FxHashSet<Node>| !nodes.is_disjoint(&self.masked);
+        let mut cursors = Vec::new();
+        for subscript in self.subscripts.iter().filter(|subscript| is_shared(subscript.array)) {
+            let sources = reach(&self.from, [subscript.node]);
+            let is_reduced = subscript.is_masked || is_masked(&sources);
+            for &node in sources.iter().filter(|&&node| node < cells.len()) {
+                let cell = Var(node as u32);
+                if !cells[cell].is_summary && cells[cell].content == Content::Tracked {
+                    let runs_free = is_reduced && !is_masked(&reach(&self.from, [node]));
+                    let Subscript { array, length, .. } = *subscript;
+                    cursors.push(Cursor { array, length, cell, runs_free });
+                }
+            }
+        }
+        cursors.sort_unstable();
+        cursors.dedup();
+        let seeds = || cursors.iter().map(|cursor| cursor.cell.0 as Node);
+        let mut nodes = reach(&self.from, seeds());
+        nodes.extend(reach(&self.into, nodes.iter().copied().filter(|&node| node < cells.len())));
+        let mut templates = Vec::new();
+        for ring in cursors.chunk_by(|a, b| (a.array, a.length) == (b.array, b.length)) {
+            for (a, b) in ring.iter().flat_map(|a| ring.iter().map(move |b| (a, b))) {
+                for template in self.templates(cells, a, b) {
+                    if templates.len() < MOST_TEMPLATES && !templates.contains(&template) {
+                        templates.push(template);
+                    }
+                }
+            }
+        }
+        Cursors { nodes, templates }
+    }
+
+    /// The distance of two free-running cursors, and that of any two less a count of the slots in use.
+    fn templates(&self, cells: &Cells, head: &Cursor, tail: &Cursor) -> Vec<Template> {
+        // The members of one struct go with each other.
+        let home = |cell: Var| {
+            Some(cells[cell].region.object).filter(|&object| cells.of(object).nth(1).is_some())
+        };
+        if head.cell == tail.cell || head.length < 2 || home(head.cell) != home(tail.cell) {
+            return Vec::new();
+        }
+        let distance = Linear::var(head.cell).minus(&Linear::var(tail.cell));
+        let template = |form, modulus| Template {
+            congruence: Congruence { form, modulus },
+            capacity: head.length,
+        };
+        let steps = |cursor: &Cursor, by: i128| -> Vec<Var> {
+            let movers = self.stores.iter().filter(|store| store.1 == cursor.cell.0 as Node);
+            let beside = |function| self.stores.iter().filter(move |store| store.0 == function);
+            let stores = movers.flat_map(|store| beside(store.0)).filter(|store| store.2 == by);
+            stores.map(|store| Var(store.1 as u32)).collect()
+        };
+        let falling = steps(tail, -1);
+        let counts = steps(head, 1).into_iter().filter(|&count| {
+            falling.contains(&count)
+                && ![head.cell, tail.cell].contains(&count)
+                && home(count) == home(head.cell)
+        });
+        let mut templates: Vec<_> = counts
+            .map(|count| template(distance.minus(&Linear::var(count)), head.length))
+            .collect();
+        if head.runs_free && tail.runs_free && head.cell < tail.cell {
+            templates.push(template(distance, 1 << cells[head.cell].ty.bits));
+        }
+        templates
+    }
+}

@@ -1,0 +1,143 @@
+//! Order, join and widening of the cyclic facts.
+
+use super::{Env, Fact, Template};
+use crate::domain::residues::Residues;
+use crate::domain::{Hints, Linear, Var};
+
+impl Env {
+    /// True only if the facts of `other` hold here.
+    pub(in crate::domain::env) fn obeys_facts_of(&self, other: &Self) -> bool {
+        if other.facts.is_none() || self.facts == other.facts {
+            return true;
+        }
+        let solver = self.solver();
+        other.facts().iter().all(|fact| {
+            !self.has_all(&fact.vars)
+                || self.states(fact).is_some_and(|own| own.leq(&fact.set))
+                || solver.residues(&fact.form, fact.set.modulus).leq(&fact.set)
+        })
+    }
+
+    /// Gives this, the join of the rest of `left` and `right`, the facts that hold in both.
+    pub(in crate::domain::env) fn join_facts(
+        &mut self,
+        left: &Self,
+        right: &Self,
+        hints: &dyn Hints,
+    ) {
+        if left.facts.is_none() && right.facts.is_none() && !hints.has_cursors() {
+            return;
+        }
+        let (mut facts, open): (Vec<_>, Vec<_>) = left
+            .questions(right, hints)
+            .into_iter()
+            .partition(|fact| [left, right].iter().all(|side| side.facts().contains(fact)));
+        if !open.is_empty() {
+            let (ours, theirs) = (left.solver(), right.solver());
+            for fact in open {
+                let in_both = |modulus| {
+                    let set = ours.residues(&fact.form, modulus);
+                    let set = set.join(&theirs.residues(&fact.form, modulus));
+                    Fact::new(&fact.form, &set)
+                        .filter(|_| !self.plain_residues(&fact.form, modulus).leq(&set))
+                };
+                // Where one side has wrapped around, the two agree only modulo the range.
+                let wrapped = || {
+                    let span = fact.vars.iter().map(|&var| self.span(var)).max();
+                    in_both(span.filter(|_| fact.set.modulus == 0 && fact.vars.len() > 1)?)
+                };
+                facts.extend(in_both(fact.set.modulus).or_else(wrapped));
+            }
+        }
+        self.store(facts);
+        for var in left.changed_from(right).into_iter().filter(|&var| hints.is_cursor(var)) {
+            self.find_wraps(var, left, right);
+        }
+    }
+
+    /// Notes that a distance of 1 on one side, and of 1 - N on the other, is 1 modulo N.
+    fn find_wraps(&mut self, var: Var, left: &Self, right: &Self) {
+        for &other in left.related(var).iter().chain(right.related(var)) {
+            let form = Linear::var(var).minus(&Linear::var(other));
+            let ((a, a_most), (b, b_most)) = (left.bounds(&form), right.bounds(&form));
+            let modulus = (a - b).abs();
+            if (a, b) == (a_most, b_most) && modulus >= self.span(var).max(2) {
+                let set = Residues::new(modulus, [(a, a)]);
+                if !self.solver().residues(&form, modulus).leq(&set) {
+                    self.add_facts(Fact::new(&form, &set));
+                }
+            }
+        }
+    }
+
+    /// Gives this, the widening of the rest of `left` by `right`, facts that hold in both.
+    ///
+    /// New forms come in only while the rest still changes, which it does finitely often. From then
+    /// on each fact can only grow through its thresholds, or go.
+    pub(in crate::domain::env) fn widen_facts(
+        &mut self,
+        left: &Self,
+        right: &Self,
+        hints: &dyn Hints,
+        use_thresholds: bool,
+    ) {
+        let questions = left.questions(right, hints);
+        if questions.is_empty() {
+            self.facts = None;
+            return;
+        }
+        let is_stable = self.values == left.values && self.components == left.components;
+        let (ours, theirs) = (left.solver(), right.solver());
+        let widened = questions.into_iter().filter_map(|fact| {
+            let modulus = fact.set.modulus;
+            let old = match left.states(&fact) {
+                Some(set) => set.clone(),
+                None if is_stable => return None,
+                None => ours.residues(&fact.form, modulus),
+            };
+            let new = theirs.residues(&fact.form, modulus);
+            if new.leq(&old) || right.states(&fact).is_some_and(|set| set.leq(&old)) {
+                return Some(Fact { set: old, ..fact });
+            }
+            let is_for = |template: &&Template| {
+                template.congruence.form.terms().iter().map(|term| &term.0).eq(&fact.vars)
+            };
+            let far = hints.templates().iter().find(is_for).map_or(1, |own| own.capacity);
+            let stops = [-far, 1 - far, -1, 0, 1, far - 1, far];
+            use_thresholds.then_some(Fact { set: old.widen(&new, &stops), ..fact })
+        });
+        self.keep(widened.collect());
+    }
+
+    /// One fact for each form and modulus that a union of the two states should look at, sorted.
+    fn questions(&self, other: &Self, hints: &dyn Hints) -> Vec<Fact> {
+        let differs = |&(var, _): &(Var, i128)| {
+            self.get(var) != other.get(var) || self.components.get(var) != other.components.get(var)
+        };
+        let templates = hints.templates().iter().map(|template| &template.congruence);
+        let templates = templates
+            .filter(|own| self.facts != other.facts || own.form.terms().iter().any(differs))
+            .filter_map(|own| Fact::new(&own.form, &Residues::all(own.modulus)));
+        let stated = self.facts().iter().chain(other.facts()).cloned();
+        let mut questions: Vec<Fact> = stated.chain(templates).collect();
+        questions.retain(|fact| self.has_all(&fact.vars) && other.has_all(&fact.vars));
+        questions.sort_by(|a, b| a.key().cmp(&b.key()));
+        questions.dedup_by(|a, b| a.key() == b.key());
+        questions
+    }
+
+    /// The own fact with the same form and modulus.
+    fn states(&self, fact: &Fact) -> Option<&Residues> {
+        self.facts().iter().find(|own| own.key() == fact.key()).map(|own| &own.set)
+    }
+
+    fn has_all(&self, vars: &[Var]) -> bool {
+        vars.iter().all(|&var| self.get(var).is_some())
+    }
+
+    /// The length of a variable's range.
+    fn span(&self, var: Var) -> i128 {
+        let (lo, hi) = self.range(var);
+        hi - lo + 1
+    }
+}

@@ -1,0 +1,143 @@
+//! The residues of any form, from the cyclic facts and the octagons together.
+
+use smallvec::SmallVec;
+
+use super::{Congruence, Env, Fact, LARGEST_FACTOR};
+use crate::domain::octagon::Term;
+use crate::domain::residues::{Residues, gcd};
+use crate::domain::{Linear, Var};
+
+/// The most facts in one derivation: enough for two offsets, a step and the indices' distance.
+const LONGEST_CHAIN: usize = 4;
+
+/// The facts of a state, with one name for all variables that differ by a known constant.
+pub(super) struct Solver<'a> {
+    env: &'a Env,
+    facts: Vec<Fact>,
+}
+
+impl Env {
+    /// False only if the form is congruent to no number of the `ranges`.
+    pub fn may_be(
+        &self,
+        congruence: &Congruence,
+        ranges: impl IntoIterator<Item = (i128, i128)>,
+    ) -> bool {
+        let solver = self.solver();
+        let forms = solver.facts.iter().map(|fact| &fact.form).chain([&congruence.form]);
+        let factors = forms.flat_map(Linear::terms).map(|term| term.1.abs());
+        let mut moduli = vec![congruence.modulus];
+        for factor in factors.filter(|&factor| factor <= LARGEST_FACTOR) {
+            let periods = solver.facts.iter().map(|fact| fact.set.modulus * factor);
+            moduli.extend(periods.map(|period| gcd(period, congruence.modulus)));
+        }
+        moduli.sort_unstable();
+        moduli.dedup();
+        let known: Vec<_> =
+            moduli.iter().map(|&modulus| solver.residues(&congruence.form, modulus)).collect();
+        ranges.into_iter().any(|range| {
+            known.iter().all(|set| !set.meet(&Residues::new(set.modulus, [range])).is_empty())
+        })
+    }
+
+    pub(super) fn solver(&self) -> Solver<'_> {
+        let facts = self.facts().iter();
+        let facts = facts.filter_map(|fact| Fact::new(&self.canonical(&fact.form), &fact.set));
+        Solver { env: self, facts: self.merged(facts.collect()) }
+    }
+
+    fn canonical(&self, form: &Linear) -> Linear {
+        form.substitute(|var| self.synonym(var, &|_| false))
+    }
+
+    /// A constant that equals `var`, or else the first variable that does but for a constant and
+    /// its sign. Those to `avoid` come last.
+    pub(super) fn synonym(&self, var: Var, avoid: &dyn Fn(Var) -> bool) -> Linear {
+        let (lo, hi) = self.range(var);
+        if lo == hi {
+            return Linear::constant(lo);
+        }
+        let by = |other: Var, sign: i128| {
+            let up = self.relation(Term::of((var, 1)), Term::of((other, -sign)))?;
+            let down = self.relation(Term::of((var, -1)), Term::of((other, sign)))?;
+            (up == -down).then(|| Linear::var(other).times(sign).shifted(up))
+        };
+        let mut others: SmallVec<[Var; 16]> = self.related(var).into();
+        others.sort_by_key(|&other| avoid(other));
+        let mut earlier = others.into_iter().take_while(|&other| other != var);
+        earlier.find_map(|other| by(other, 1).or_else(|| by(other, -1))).unwrap_or(Linear::var(var))
+    }
+
+    /// What the values and octagons alone say.
+    pub(super) fn plain_residues(&self, form: &Linear, modulus: i128) -> Residues {
+        let hull = Residues::new(modulus, [self.bounds(form)]);
+        if form.terms().iter().all(|term| term.1.abs() == 1) {
+            return hull;
+        }
+        let constant = Residues::new(modulus, [form.offset()]);
+        hull.meet(&form.terms().iter().fold(constant, |sum, &(var, factor)| {
+            sum.plus(&self.multiple_of(var, factor, modulus))
+        }))
+    }
+
+    pub(super) fn multiple_of(&self, var: Var, factor: i128, modulus: i128) -> Residues {
+        if modulus != 0 && factor % modulus == 0 {
+            return Residues::new(modulus, [(0, 0)]);
+        }
+        Residues::new(0, [self.range(var)]).times(factor, modulus)
+    }
+
+    /// What a fact says of a multiple of its form.
+    pub(super) fn scaled(&self, fact: &Fact, factor: i128, modulus: i128) -> Residues {
+        let inner = modulus / gcd(modulus, factor);
+        fact.set.convert(inner, self.bounds(&fact.form)).times(factor, modulus)
+    }
+}
+
+impl Solver<'_> {
+    pub fn residues(&self, form: &Linear, modulus: i128) -> Residues {
+        self.search(&self.env.canonical(form), modulus, &mut SmallVec::new())
+    }
+
+    /// Splits the form into a multiple of a fact and a rest that is no longer, in every way.
+    fn search(
+        &self,
+        form: &Linear,
+        modulus: i128,
+        used: &mut SmallVec<[usize; LONGEST_CHAIN]>,
+    ) -> Residues {
+        let mut best = self.env.plain_residues(form, modulus);
+        let splits = self.facts.iter().enumerate().flat_map(|(index, fact)| {
+            let quotients = fact.form.terms().iter().filter_map(|&(var, own)| {
+                let wanted = form.factor(var);
+                (wanted != 0 && wanted % own == 0).then(|| wanted / own)
+            });
+            let mut quotients: SmallVec<[i128; 3]> = quotients.collect();
+            quotients.dedup();
+            quotients.into_iter().map(move |quotient| (index, fact, quotient))
+        });
+        for (index, fact, quotient) in splits {
+            if best.is_single() || used.len() == LONGEST_CHAIN {
+                break;
+            }
+            let rest = form.minus(&fact.form.times(quotient));
+            let is_progress = rest.terms().len() < form.terms().len()
+                || rest.terms().len() == form.terms().len() && self.is_definition(fact);
+            if !is_progress || used.contains(&index) || quotient.abs() > LARGEST_FACTOR {
+                continue;
+            }
+            let part = self.env.scaled(fact, quotient, modulus);
+            if !part.is_all() {
+                used.push(index);
+                best = best.meet(&part.plus(&self.search(&rest, modulus, used)));
+                used.pop();
+            }
+        }
+        best
+    }
+
+    /// Whether the fact gives one variable in terms of others: exactly, or as an offset in a row.
+    fn is_definition(&self, fact: &Fact) -> bool {
+        fact.set.is_single() || fact.form.terms().iter().any(|term| term.1.abs() > 1)
+    }
+}

@@ -1,0 +1,79 @@
+//! What remains of the cyclic facts when variables leave or change their names.
+
+use super::{Env, Fact};
+use crate::domain::residues::{Residues, gcd};
+use crate::domain::{Linear, Var};
+
+impl Env {
+    pub(in crate::domain::env) fn mentions(&self, wanted: impl Fn(Var) -> bool) -> bool {
+        self.facts().iter().any(|fact| fact.vars.iter().any(|&var| wanted(var)))
+    }
+
+    /// Projects variables out of the facts. It has to come before they leave the octagons.
+    pub(in crate::domain::env) fn forget(&mut self, is_gone: &dyn Fn(Var) -> bool) {
+        if self.mentions(is_gone) {
+            self.store(self.without(self.facts().to_vec(), is_gone));
+        }
+    }
+
+    /// Makes `facts`, under new names, the only ones.
+    pub(in crate::domain::env) fn store_renamed(
+        &mut self,
+        facts: &[Fact],
+        name: impl Fn(Var) -> Var,
+    ) {
+        let renamed =
+            |fact: &Fact| Fact::new(&fact.form.substitute(|var| Linear::var(name(var))), &fact.set);
+        self.store(facts.iter().filter_map(renamed).collect());
+    }
+
+    /// What `facts` and the octagons imply for the variables that stay.
+    pub(super) fn without(&self, facts: Vec<Fact>, is_gone: &dyn Fn(Var) -> bool) -> Vec<Fact> {
+        let rename = |var| if is_gone(var) { self.synonym(var, is_gone) } else { Linear::var(var) };
+        let renamed = facts
+            .into_iter()
+            .filter_map(|fact| Fact::new(&fact.form.substitute(rename), &fact.set));
+        let mut facts = self.merged(renamed.collect());
+        while let Some(var) =
+            facts.iter().flat_map(|fact| fact.vars.iter().copied()).find(|&var| is_gone(var))
+        {
+            let own: Vec<Fact> = facts.extract_if(.., |fact| fact.vars.contains(&var)).collect();
+            let neighbours = self.related(var).iter().filter(|&&other| !is_gone(other));
+            let differences: Vec<Fact> = neighbours
+                .filter_map(|&other| {
+                    let form = Linear::var(var).minus(&Linear::var(other));
+                    let bounds = self.bounds(&form);
+                    let ((lo, hi), (least, most)) = (self.range(var), self.range(other));
+                    Fact::new(&form, &Residues::new(0, [bounds]))
+                        .filter(|_| bounds != (lo - most, hi - least))
+                })
+                .collect();
+            for (index, fact) in own.iter().enumerate() {
+                let (factor, modulus) = (fact.form.factor(var), fact.set.modulus);
+                facts.extend(Fact::new(
+                    &fact.form.minus(&Linear::var(var).times(factor)),
+                    &fact.set.plus(&self.multiple_of(var, -factor, modulus)),
+                ));
+                let others = own[..index].iter().chain(&differences);
+                for other in others.filter(|other| fact.set.is_single() || other.set.is_single()) {
+                    facts.extend(
+                        self.cancel(var, fact, other).or_else(|| self.cancel(var, other, fact)),
+                    );
+                }
+            }
+            facts.retain(|fact| !fact.set.is_all());
+            facts = self.merged(facts);
+            facts.truncate(2 * super::MOST_FACTS);
+        }
+        facts
+    }
+
+    /// `fact` minus the multiple of `other` that has as much of `var`.
+    fn cancel(&self, var: Var, fact: &Fact, other: &Fact) -> Option<Fact> {
+        let (wanted, own) = (fact.form.factor(var), other.form.factor(var));
+        let factor = (wanted % own == 0).then(|| -wanted / own)?;
+        let modulus = gcd(fact.set.modulus, other.set.modulus * factor);
+        let set = self.scaled(fact, 1, modulus).plus(&self.scaled(other, factor, modulus));
+        Fact::new(&fact.form.plus(&other.form.times(factor)), &set)
+    }
+}

@@ -1,0 +1,162 @@
+//! Sets of integers that repeat with a period.
+
+use smallvec::SmallVec;
+
+use super::Linear;
+use super::linear::{add, scale};
+
+/// Beyond this many ranges, the nearest two are merged.
+const MOST_RANGES: usize = 4;
+
+/// A set is unrolled over at most this many periods.
+const MOST_LAPS: i128 = 4;
+
+const INFINITY: i128 = Linear::UNBOUNDED;
+
+/// The greatest common divisor. As a modulus 0 means equality, and every number divides it.
+pub fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
+/// The integers that are congruent to a member of some ranges. The set may be empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Residues {
+    pub modulus: i128,
+    /// Sorted, with gaps between them, and within one period from 0.
+    ranges: SmallVec<[(i128, i128); 2]>,
+}
+
+fn period(modulus: i128) -> (i128, i128) {
+    if modulus == 0 { (-INFINITY, INFINITY) } else { (0, modulus - 1) }
+}
+
+impl Residues {
+    /// Covers the `ranges`.
+    pub fn new(modulus: i128, ranges: impl IntoIterator<Item = (i128, i128)>) -> Self {
+        let mut pieces = SmallVec::<[(i128, i128); 8]>::new();
+        for (lo, hi) in ranges.into_iter().filter(|(lo, hi)| lo <= hi) {
+            if modulus == 0 {
+                pieces.push((lo, hi));
+            } else if lo <= -INFINITY || hi >= INFINITY || hi - lo >= modulus - 1 {
+                pieces.push(period(modulus));
+            } else {
+                match (lo.rem_euclid(modulus), hi.rem_euclid(modulus)) {
+                    (lo, hi) if lo <= hi => pieces.push((lo, hi)),
+                    (lo, hi) => pieces.extend([(0, hi), (lo, modulus - 1)]),
+                }
+            }
+        }
+        pieces.sort_unstable();
+        let mut ranges = SmallVec::<[(i128, i128); 2]>::new();
+        for (lo, hi) in pieces {
+            match ranges.last_mut() {
+                Some(last) if lo <= last.1 + 1 => last.1 = last.1.max(hi),
+                _ => ranges.push((lo, hi)),
+            }
+        }
+        while ranges.len() > MOST_RANGES {
+            let gap = |&i: &usize| ranges[i].0 - ranges[i - 1].1;
+            let nearest = (1..ranges.len()).min_by_key(gap).unwrap_or(1);
+            ranges[nearest - 1].1 = ranges.remove(nearest).1;
+        }
+        Self { modulus, ranges }
+    }
+
+    pub fn all(modulus: i128) -> Self {
+        Self::new(modulus, [period(modulus)])
+    }
+
+    pub fn all_but_zero(modulus: i128) -> Self {
+        let (lo, hi) = period(modulus);
+        Self::new(modulus, [(lo, -1), (1, hi)])
+    }
+
+    pub fn is_all(&self) -> bool {
+        self.ranges[..] == [period(self.modulus)]
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
+    pub fn is_single(&self) -> bool {
+        matches!(self.ranges[..], [(lo, hi)] if lo == hi)
+    }
+
+    fn ranges(&self) -> impl Iterator<Item = (i128, i128)> + Clone {
+        self.ranges.iter().copied()
+    }
+
+    /// Each range with each of `other`, which has the same modulus, as in the methods that follow.
+    fn pairwise(
+        &self,
+        other: &Self,
+        combine: impl Fn((i128, i128), (i128, i128)) -> (i128, i128),
+    ) -> Self {
+        let pairs = self.ranges().flat_map(|a| other.ranges().map(move |b| (a, b)));
+        Self::new(self.modulus, pairs.map(|(a, b)| combine(a, b)))
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        self.pairwise(other, |a, b| (-add(-a.0, -b.0), add(a.1, b.1)))
+    }
+
+    /// Covers what is in both, and never exceeds `self`.
+    pub fn meet(&self, other: &Self) -> Self {
+        let both = self.pairwise(other, |a, b| (a.0.max(b.0), a.1.min(b.1)));
+        if both.leq(self) { both } else { self.clone() }
+    }
+
+    pub fn join(&self, other: &Self) -> Self {
+        Self::new(self.modulus, self.ranges().chain(other.ranges()))
+    }
+
+    pub fn leq(&self, other: &Self) -> bool {
+        self.ranges().all(|own| other.ranges().any(|(lo, hi)| lo <= own.0 && own.1 <= hi))
+    }
+
+    /// Covers both. Each end of a range is one of `self`, a threshold or an end of the period, so
+    /// every ascending chain is finite.
+    pub fn widen(&self, next: &Self, thresholds: &[i128]) -> Self {
+        let (modulus, (least, most)) = (self.modulus, period(self.modulus));
+        let stops = thresholds.iter().map(|&stop| stop.checked_rem_euclid(modulus).unwrap_or(stop));
+        let both = self.join(next);
+        let widened = both.ranges().map(|(lo, hi)| {
+            let below = self.ranges().map(|own| own.0).chain(stops.clone());
+            let above = self.ranges().map(|own| own.1).chain(stops.clone());
+            (
+                below.filter(|&stop| stop <= lo).max().unwrap_or(least),
+                above.filter(|&stop| stop >= hi).min().unwrap_or(most),
+            )
+        });
+        Self::new(modulus, widened)
+    }
+
+    /// The multiples of the members, by a `modulus` that divides that multiple of the own one.
+    pub fn times(&self, factor: i128, modulus: i128) -> Self {
+        let size = factor.abs();
+        let pieces = self.ranges().flat_map(|(lo, hi)| {
+            // The gaps between a few multiples are worth keeping.
+            let is_few = size > 1 && hi - lo < MOST_RANGES as i128;
+            let (count, width) = if is_few { (hi - lo + 1, 0) } else { (1, hi - lo) };
+            (0..count).map(move |i| (-scale(size, -lo - i), scale(size, lo + i + width)))
+        });
+        Self::new(modulus, pieces.map(|(lo, hi)| if factor < 0 { (-hi, -lo) } else { (lo, hi) }))
+    }
+
+    /// The members in `lo..=hi`, by another modulus.
+    pub fn convert(&self, modulus: i128, (lo, hi): (i128, i128)) -> Self {
+        let own = self.modulus;
+        let laps = if own == 0 { 0..=0 } else { lo.div_euclid(own)..=hi.div_euclid(own) };
+        if laps.end() - laps.start() < MOST_LAPS {
+            let unrolled = laps.flat_map(|lap| {
+                self.ranges().map(move |(a, b)| (lo.max(a + lap * own), hi.min(b + lap * own)))
+            });
+            Self::new(modulus, unrolled)
+        } else if gcd(own, modulus) == modulus {
+            Self::new(modulus, self.ranges())
+        } else {
+            Self::new(modulus, [(lo, hi)])
+        }
+    }
+}

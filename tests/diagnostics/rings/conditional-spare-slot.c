@@ -1,0 +1,29 @@
+// The ring keeps one slot empty, so the slot that was just given up is still safe.
+// expected-no-diagnostics
+#include <avr/interrupt.h>
+#include <avr/io.h>
+#include <stdint.h>
+
+enum { LEN = 10 };
+static volatile uint16_t ring[LEN];
+static volatile uint8_t head, tail;
+
+static uint8_t after(uint8_t at) { return at + 1 < LEN ? at + 1 : 0; }
+
+ISR(ADC_vect) {
+  uint8_t next = after(head);
+  if (next == tail) return;
+  ring[head] = ADC;
+  head = next;
+}
+
+int main(void) {
+  ADCSRA = _BV(ADEN) | _BV(ADIE);
+  sei();
+  for (;;) {
+    while (head == tail) {}
+    uint8_t at = tail;
+    tail = after(at);
+    OCR1A = ring[at];
+  }
+}

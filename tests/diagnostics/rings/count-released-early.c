@@ -1,0 +1,28 @@
+// The count is lowered before the slot is read.
+#include <avr/interrupt.h>
+#include <avr/io.h>
+#include <stdint.h>
+
+enum { LEN = 10 };
+static volatile uint16_t ring[LEN];
+static volatile uint8_t head, tail, count;
+
+ISR(ADC_vect) {
+  if (count == LEN) return;
+  ring[head] = ADC;
+  if (++head == LEN) head = 0;
+  count++;
+}
+
+int main(void) {
+  ADCSRA = _BV(ADEN) | _BV(ADIE);
+  sei();
+  for (;;) {
+    if (count == 0) continue;
+    cli();
+    count--;
+    sei();
+    OCR1A = ring[tail]; // expected-warning {{can be torn}}
+    tail = (tail + 1) % LEN;
+  }
+}

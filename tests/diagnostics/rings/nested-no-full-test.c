@@ -1,0 +1,34 @@
+// The producer can lap a consumer that is a nested handler.
+#include <avr/interrupt.h>
+#include <avr/io.h>
+#include <stdint.h>
+
+enum { LEN = 16 };
+static volatile uint16_t ring[LEN];
+static volatile uint8_t head, tail;
+
+ISR(TIMER0_OVF_vect) {
+  TIMSK0 = 0;
+  sei();
+  uint8_t last = head;
+  if (last != tail) {
+    OCR1A = ring[tail]; // expected-warning {{can be torn}}
+    tail = (tail + 1) % LEN;
+  }
+  cli();
+  TIMSK0 = _BV(TOIE0);
+}
+
+ISR(ADC_vect) {
+  uint8_t next = (head + 1) % LEN;
+  ring[head] = ADC;
+  head = next;
+}
+
+int main(void) {
+  ADCSRA = _BV(ADEN) | _BV(ADIE);
+  sei();
+  for (;;) {
+    TIMSK0 = _BV(TOIE0);
+  }
+}
