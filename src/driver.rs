@@ -8,7 +8,7 @@ use crate::analysis::prepare::prepare;
 use crate::analysis::survey::Survey;
 use crate::analysis::{self, Settings};
 use crate::check::{self, Check, Coverage, Finding, Profile};
-use crate::ir::{Program, Storage};
+use crate::ir::{Program, SpanId, Storage};
 use crate::options::Options;
 use crate::target;
 
@@ -19,6 +19,17 @@ pub struct Outcome {
     pub coverage: Coverage,
     /// Lines for standard error, each ending in a newline, if the options ask for them.
     pub stats: Option<String>,
+    /// Why nothing was checked, if that is so.
+    pub refusal: Option<String>,
+}
+
+impl Outcome {
+    fn refused(span: SpanId, message: String, options: &Options) -> Self {
+        let remark = options
+            .is_on(Check::Incomplete)
+            .then(|| Finding::new(Check::Incomplete, span, message.clone()));
+        Self { findings: remark.into_iter().collect(), refusal: Some(message), ..Self::default() }
+    }
 }
 
 pub fn analyse(program: &Program, options: &Options) -> Outcome {
@@ -41,10 +52,7 @@ fn analyse_code(program: &Program, options: &Options) -> Outcome {
             "there is no model of '{}' processors, so nothing was analysed; for AVR, pass --target=avr",
             program.platform.architecture
         );
-        let remark = options
-            .is_on(Check::Incomplete)
-            .then(|| Finding::new(Check::Incomplete, first.symbol.span, message));
-        return Outcome { findings: remark.into_iter().collect(), ..Outcome::default() };
+        return Outcome::refused(first.symbol.span, message, options);
     };
     let settings = Settings {
         atomic_bytes: options.atomic_bytes.unwrap_or(target.atomic_bytes()),
@@ -56,7 +64,17 @@ fn analyse_code(program: &Program, options: &Options) -> Outcome {
     clock.lap("preparation");
     let survey = Survey::new(&unit, &*target);
     clock.lap("pre-analysis");
-    let facts = analysis::run(&unit, &survey, settings);
+    let facts = match analysis::run(&unit, &survey, settings) {
+        Ok(facts) => facts,
+        Err(function) => {
+            let symbol = &unit.program.functions[function].symbol;
+            let message = format!(
+                "the analysis reached its limit of steps in '{}', so nothing was checked",
+                symbol.name
+            );
+            return Outcome::refused(symbol.span, message, options);
+        }
+    };
     clock.lap("fixed point");
     let (findings, coverage) =
         check::run(&facts, &*target, options.profile, &|check| options.is_on(check));
@@ -65,6 +83,7 @@ fn analyse_code(program: &Program, options: &Options) -> Outcome {
         findings,
         stats: options.stats.then(|| statistics(&clock, &facts, &coverage)),
         coverage,
+        refusal: None,
     }
 }
 

@@ -112,3 +112,26 @@ fn a_note_says_what_one_file_alone_presumes() {
     let mut notes = outcome.stderr.lines().filter(|line| line.contains(" note: "));
     assert!(notes.any(|note| note.contains("presum")), "{outcome}");
 }
+
+#[test]
+fn a_race_is_found_past_the_budget_for_calls() {
+    let calls = (0..40)
+        .rev()
+        .map(|n| format!("void f{n}(int a) {{ f{0}(a * 2); f{0}(a * 2 + 1); }}\n", n + 1));
+    let tree =
+        format!("void f40(int a) {{ PORTB = frames + a; }}\n{}int main", calls.collect::<String>());
+    let source = TORN.replace("int main", &tree).replace("PORTB = frames >> 4", "f0(PINB)");
+    let mut checks = Compile::new().source(&source).succeeded().checks();
+    checks.sort();
+    assert_eq!(checks, ["incomplete", "non-atomic"]);
+}
+
+#[test]
+fn giving_up_is_a_remark_and_the_compile_goes_on() {
+    let loops: String =
+        (0..200).map(|n| format!("for (int i{n} = 0; i{n} < a; i{n}++) ")).collect();
+    let source = format!("volatile int x;\nvoid f(int a) {{ {loops} x = 1; }}\n");
+    let outcome = Compile::new().flag("-O0").source(&source).succeeded();
+    assert_eq!(levels(&outcome), ["remark incomplete"]);
+    assert!(outcome.stderr.contains("limit of steps in 'f'"), "{outcome}");
+}

@@ -42,9 +42,8 @@ impl Unit {
         let options = settings.overrides.resolve(source.and_then(|it| Path::new(it).parent()))?;
 
         let result = guard(|| self.outcome(&options, text)).and_then(|result| result);
-        let Outcome { mut findings, coverage, stats } = result.unwrap_or_else(|reason| Outcome {
-            findings: vec![not_analysed(&reason)],
-            ..Outcome::default()
+        let Outcome { mut findings, coverage, stats, .. } = result.unwrap_or_else(|reason| {
+            Outcome { findings: vec![not_analysed(&reason)], ..Outcome::default() }
         });
         text.extend(stats);
         let summary = Summary::new(&findings, 1, coverage);

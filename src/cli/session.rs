@@ -70,7 +70,7 @@ impl Session {
         if options.dump_ir {
             say(&ir::print(program));
         }
-        let Outcome { mut findings, coverage, stats } = analyse(program, &options)?;
+        let Outcome { mut findings, coverage, stats, .. } = analyse(program, &options)?;
         let summary = Summary::new(&findings, linked.files, coverage);
         options.hide_remarks(&mut findings);
         let report =
@@ -115,12 +115,16 @@ pub(super) fn analyse(program: &Program, options: &Options) -> Result<Outcome> {
         program.platform.architecture
     );
     let options = options.with_remarks();
-    thread::scope(|scope| {
+    let outcome = thread::scope(|scope| {
         let work = || guard(|| driver::analyse(program, &options));
         let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         let thread = thread.context("the system refused a thread with a 512 MB stack")?;
         thread.join().expect("the guard stops panics").map_err(|panic| fault(&panic))
-    })
+    })?;
+    match outcome.refusal {
+        Some(reason) => Err(anyhow::anyhow!("{reason}. Check fewer files at a time")),
+        None => Ok(outcome),
+    }
 }
 
 /// That of `main` comes first, lest a library's configuration be taken for the program's.

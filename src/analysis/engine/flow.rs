@@ -13,6 +13,9 @@ use crate::ir::{BlockId, Table};
 /// goes on from its last invariant, so that the cost of nesting does not multiply.
 const MOST_RESTARTS: u32 = 24;
 
+/// A loop with more live registers than this is charged for them.
+const FEW_REGISTERS: usize = 16;
+
 /// What a block made of its last input.
 pub struct Outcome {
     /// In order of target.
@@ -63,6 +66,9 @@ impl<'r, 'e, 'a> Flow<'r, 'e, 'a> {
 
     fn run_all(&mut self, elements: &[Element<BlockId>]) {
         for element in elements {
+            if self.interpreter.engine.has_given_up() {
+                return;
+            }
             match element {
                 Element::Node(block) => {
                     let input = self.interpreter.merge(self.arriving(*block));
@@ -99,14 +105,20 @@ impl<'r, 'e, 'a> Flow<'r, 'e, 'a> {
 
     fn run(&mut self, block: BlockId, input: Worlds) {
         let slot = &mut self.slots[block];
-        slot.is_current = !input.is_empty();
+        slot.is_current = !input.is_empty() && !self.interpreter.engine.has_given_up();
         if slot.is_current && slot.last.as_ref().is_none_or(|(last, _)| *last != input) {
             slot.last = Some((input.clone(), self.interpreter.block(block, input)));
         }
     }
 
     /// Runs the loop once from `state`, and returns what then arrives at its head.
-    fn round(&mut self, head: BlockId, body: &[Element<BlockId>], state: Worlds) -> Worlds {
+    fn round(&mut self, head: BlockId, body: &[Element<BlockId>], mut state: Worlds) -> Worlds {
+        // Deep nesting keeps many counters alive, and then joining and widening them is most of the work.
+        let registers = self.interpreter.outline.liveness.at_entry[head].count_ones(..);
+        self.interpreter.spend(registers.saturating_sub(FEW_REGISTERS).pow(2));
+        if self.interpreter.engine.is_exhausted() {
+            state.iter_mut().for_each(|world| world.env.drop_relations());
+        }
         self.run(head, state);
         self.run_all(body);
         world::merge(self.arriving(head), &[], &self.interpreter.guide)

@@ -50,6 +50,9 @@ pub struct Settings {
 /// After this many steps the analysis merges all calls of a function, and widens at once.
 const STEP_BUDGET: u64 = 3_000_000;
 
+/// After this many it gives up.
+const STEP_LIMIT: u64 = 12_000_000;
+
 struct Engine<'a> {
     unit: &'a Unit,
     survey: &'a Survey,
@@ -69,7 +72,12 @@ struct Engine<'a> {
     statistics: Statistics,
 }
 
-pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<'a> {
+/// Fails with the function in which the budget ran out, if even the coarse analysis takes too long.
+pub fn run<'a>(
+    unit: &'a Unit,
+    survey: &'a Survey,
+    settings: Settings,
+) -> Result<Facts<'a>, FunctionId> {
     let cells = &survey.cells;
     let all: VarSet = (0..cells.len()).collect();
     let everything = [0, survey.clusters.all].map(|clusters| Footprint {
@@ -112,12 +120,26 @@ pub fn run<'a>(unit: &'a Unit, survey: &'a Survey, settings: Settings) -> Facts<
         .summary(unit.root, World::new(env, mode, survey.clusters.all), &everything[1])
         .activation;
     let visits = engine.collect(root);
-    Facts { unit, survey, activations: engine.activations, visits, statistics: engine.statistics }
+    match engine.statistics.exhausted.filter(|_| engine.has_given_up()) {
+        Some(function) => Err(function),
+        None => Ok(Facts {
+            unit,
+            survey,
+            activations: engine.activations,
+            visits,
+            statistics: engine.statistics,
+        }),
+    }
 }
 
 impl Engine<'_> {
     fn is_exhausted(&self) -> bool {
         self.statistics.exhausted.is_some()
+    }
+
+    /// From then on no block runs, so that every fixed point ends at once.
+    fn has_given_up(&self) -> bool {
+        self.statistics.steps > STEP_LIMIT
     }
 
     fn spend(&mut self, steps: usize, function: FunctionId) {
