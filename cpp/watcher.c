@@ -64,6 +64,8 @@ static void record(char *recorder, char *path, int count, char **arguments) {
   if (child != 0)
     return;
   const int nothing = open("/dev/null", O_RDWR);
+  if (nothing < 0)
+    _exit(EXIT_FAILURE);
   for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; ++stream)
     dup2(nothing, stream);
   char **command = (char **)calloc(count + 4, sizeof *command);
@@ -81,19 +83,20 @@ static void record(char *recorder, char *path, int count, char **arguments) {
 
 /// The GNU C library passes a constructor the arguments of `main`.
 __attribute__((constructor)) static void watch(int count, char **arguments) {
-  char *recorder = getenv(RecorderVariable);
+  const char *setting = getenv(RecorderVariable);
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   char *path = (char *)getauxval(AT_EXECFN);
   char running[PATH_MAX] = "";
-  if (!recorder || !path || readlink("/proc/self/exe", running, sizeof running - 1) < 0)
+  if (!setting || !path || readlink("/proc/self/exe", running, sizeof running - 1) < 0)
     return;
   if (!mayBeCompiler(path, count, arguments) && !mayBeCompiler(running, count, arguments))
     return;
   // A script may change the arguments. The compiler that it starts is watched instead.
-  char named[PATH_MAX];
-  if (!realpath(path, named) || strcmp(named, running) != 0)
+  char resolved[PATH_MAX];
+  if (!realpath(path, resolved) || strcmp(resolved, running) != 0)
     return;
 
+  char *recorder = strdupa(setting);
   unsetenv(RecorderVariable);
   // Were this signal ignored, the compiler's status would be lost.
   const sighandler_t onChild = signal(SIGCHLD, SIG_DFL);
