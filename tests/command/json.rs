@@ -26,6 +26,10 @@ fn version_1_has_these_fields() {
         "notes": [
             {"message": "TIMER0_OVF_vect writes 'frames' here", "file": "timer.c", "line": 3, "column": 24},
             {"message": "interrupts enabled here", "file": "main.c", "line": 6, "column": 3},
+            {
+                "message": "to fix this, keep the handler off during the access, as ATOMIC_BLOCK does",
+                "file": "main.c", "line": 7, "column": 39,
+            },
         ],
     });
     let programs = json!([{"name": "fw.elf", "summary": summary}]);

@@ -87,7 +87,6 @@ pub fn handlers(program: &mut Program, target: &dyn Target) -> Vec<Handler> {
         .map(|(id, _)| id)
         .collect();
     for code in program.foreign.clone().unwrap_or_default() {
-        unclaimed.retain(|&id| !can_name(&code, &program.objects[id].symbol));
         let objects = program.objects.iter().filter(|(_, object)| {
             !matches!(object.storage, Storage::Local(_) | Storage::Alias(_))
                 && !object.constant
@@ -103,6 +102,7 @@ pub fn handlers(program: &mut Program, target: &dyn Target) -> Vec<Handler> {
         for name in &code.functions {
             let declared = declaration(name);
             let Some(vector) = target.vector(&declared, &declared) else { continue };
+            unclaimed.retain(|id| !objects.contains(id));
             let function = stand_in(program, &vector.name, &objects, &callees);
             let vector = Vector { interruptible: false, ..vector };
             handlers.push(Handler {

@@ -66,14 +66,13 @@ fn vectors_have_their_enable_bits() {
     ] {
         let vector = vector(device, &format!("__vector_{number}")).unwrap();
         let enables = vec![Bits { address, mask }];
-        let expected = Vector {
-            name: format!("{name}_vect"),
-            enables,
-            interruptible: false,
-            reenters: true,
-            counter: None,
-        };
-        assert_eq!(vector, expected, "{device}");
+        let expected = (format!("{name}_vect"), enables, false, true);
+        assert_eq!(
+            (vector.name, vector.enables, vector.interruptible, vector.reenters),
+            expected,
+            "{device}"
+        );
+        assert_eq!(vector.counter.is_some(), name.ends_with("_OVF"), "{device}");
     }
 }
 
