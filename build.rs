@@ -8,7 +8,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 
 const DEFAULT_VERSION: &str = "19";
-const BRIDGE: &str = "src/bridge/ffi.rs";
+const BRIDGES: [&str; 2] = ["src/bridge/wire.rs", "src/bridge/ffi.rs"];
 /// Compiled alone, so that only the shared library takes in the plugin's registration.
 const PLUGIN: &str = "cpp/plugin.cpp";
 /// Likewise, only the program takes in what runs Clang.
@@ -28,7 +28,9 @@ fn main() -> ExitCode {
 
 fn build() -> Result<()> {
     println!("cargo::rerun-if-env-changed=LLVM_CONFIG");
-    println!("cargo::rerun-if-changed={BRIDGE}");
+    for bridge in BRIDGES {
+        println!("cargo::rerun-if-changed={bridge}");
+    }
     println!("cargo::rerun-if-changed=cpp");
 
     let clang = Clang::find()?;
@@ -44,8 +46,8 @@ fn build() -> Result<()> {
     let (host, shared): (Vec<_>, Vec<_>) = sources.into_iter().partition(|it| it.starts_with(HOST));
 
     build_watcher()?;
-    let mut compiler = cxx_build::bridge(BRIDGE);
-    // Clippy links nothing, and clang-tidy needs only the headers that the bridge has just written.
+    let mut compiler = cxx_build::bridges(BRIDGES);
+    // Clippy links nothing, and clang-tidy needs only the headers that the bridges have just written.
     if cfg!(clippy) {
         return Ok(());
     }

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Body, ExprId, ObjectId, Op};
+use crate::ir::{Action, Body, ExprId, ObjectId, Op};
 
 /// Past the end of any object.
 pub const FAR: i64 = 1 << 40;
@@ -214,6 +214,17 @@ pub fn sums(a: Offsets, b: Offsets) -> SmallVec<[Offsets; 1]> {
         return smallvec![whole];
     }
     few.iter().map(|offset| many.shifted(offset)).collect()
+}
+
+/// How many bytes an action accesses, if that is a constant.
+pub fn access_bytes(body: &Body, action: &Action) -> Option<i64> {
+    match action {
+        Action::Load { to, .. } => Some(body.registers[*to].bytes().into()),
+        Action::Store { value, .. } => Some(body.exprs[*value].ty.bytes().into()),
+        _ => i64::try_from(body.constant(action.extent()?.limit()?)?)
+            .ok()
+            .map(|bytes| bytes.clamp(0, FAR)),
+    }
 }
 
 #[cfg(test)]

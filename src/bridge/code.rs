@@ -3,8 +3,8 @@
 use cxx::CxxString;
 
 use super::convert::{NONE, optional, optional_scalar};
-use super::ffi::{self, Place, Scalar};
 use super::unit::Unit;
+use super::wire::{self, Place, Scalar};
 use crate::ir::{
     self, Action, Asm, AsmOperand, BodyBuilder, ExprId, Extent, FunctionId, Label, ObjectId, Op,
     Order, OrderId, RegId, SpanId, StepId,
@@ -60,11 +60,11 @@ impl Unit {
         self.pointer(Op::Function(FunctionId(function)))
     }
 
-    pub fn binary(&mut self, op: ffi::BinaryOp, left: u32, right: u32) -> u32 {
+    pub fn binary(&mut self, op: wire::BinaryOp, left: u32, right: u32) -> u32 {
         self.code(|body| body.binary(op.into(), ExprId(left), ExprId(right)).0)
     }
 
-    pub fn compare(&mut self, ty: Scalar, how: ffi::Comparison, left: u32, right: u32) -> u32 {
+    pub fn compare(&mut self, ty: Scalar, how: wire::Comparison, left: u32, right: u32) -> u32 {
         self.code(|body| body.compare(ty.into(), how.into(), ExprId(left), ExprId(right)).0)
     }
 
@@ -137,7 +137,7 @@ impl Unit {
     pub fn assembly(
         &mut self,
         text: &CxxString,
-        operands: &[ffi::AsmOperand],
+        operands: &[wire::AsmOperand],
         clobbers: &[String],
     ) {
         let operands = operands.iter().map(|operand| AsmOperand {
@@ -206,7 +206,7 @@ impl Unit {
         self.code(|body| body.branch(ExprId(condition), Label(then), Label(otherwise)));
     }
 
-    pub fn select(&mut self, value: u32, cases: &[ffi::Case], otherwise: u32) {
+    pub fn select(&mut self, value: u32, cases: &[wire::Case], otherwise: u32) {
         let cases = cases.iter().map(|case| (case.low, case.high, Label(case.label)));
         self.code(|body| body.switch(ExprId(value), cases, Label(otherwise)));
     }

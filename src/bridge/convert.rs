@@ -1,6 +1,6 @@
 //! From the types that cross the bridge to those of the IR.
 
-use super::ffi;
+use super::wire;
 use crate::ir::{
     Attributes, BinaryOp, BitField, Comparison, ExprId, Field, Id, LayoutId, Linkage, Place,
     Platform, Position, Scalar, ScalarKind, SpanId, Symbol,
@@ -12,17 +12,17 @@ pub fn optional<I: Id>(id: u32) -> Option<I> {
     (id != NONE).then(|| I::new(id as usize))
 }
 
-pub fn optional_scalar(ty: ffi::Scalar) -> Option<Scalar> {
+pub fn optional_scalar(ty: wire::Scalar) -> Option<Scalar> {
     (ty.bits != 0).then(|| ty.into())
 }
 
 /// Converts between enumerations whose variants have the same names.
 macro_rules! same_variants {
     ($($name:ident { $($variant:ident),* })*) => {$(
-        impl From<ffi::$name> for $name {
-            fn from(wire: ffi::$name) -> Self {
-                match wire {
-                    $(ffi::$name::$variant => Self::$variant,)*
+        impl From<wire::$name> for $name {
+            fn from(from: wire::$name) -> Self {
+                match from {
+                    $(wire::$name::$variant => Self::$variant,)*
                     _ => unreachable!("C++ passes only declared variants"),
                 }
             }
@@ -37,63 +37,63 @@ same_variants! {
     Comparison { Eq, Ne, Lt, Le, Gt, Ge }
 }
 
-impl From<ffi::Platform> for Platform {
-    fn from(wire: ffi::Platform) -> Self {
-        let ffi::Platform { architecture, device, pointer_bits, int_bits, big_endian } = wire;
+impl From<wire::Platform> for Platform {
+    fn from(from: wire::Platform) -> Self {
+        let wire::Platform { architecture, device, pointer_bits, int_bits, big_endian } = from;
         Self { architecture, device, pointer_bits, int_bits, big_endian }
     }
 }
 
-impl From<ffi::Position> for Position {
-    fn from(wire: ffi::Position) -> Self {
-        Self { line: wire.line, column: wire.column }
+impl From<wire::Position> for Position {
+    fn from(from: wire::Position) -> Self {
+        Self { line: from.line, column: from.column }
     }
 }
 
-impl From<ffi::Scalar> for Scalar {
-    fn from(wire: ffi::Scalar) -> Self {
-        Self { bits: wire.bits, kind: wire.kind.into() }
+impl From<wire::Scalar> for Scalar {
+    fn from(from: wire::Scalar) -> Self {
+        Self { bits: from.bits, kind: from.kind.into() }
     }
 }
 
-impl From<&ffi::Field> for Field {
-    fn from(wire: &ffi::Field) -> Self {
-        Self { name: wire.name.clone(), offset: wire.offset, layout: LayoutId(wire.layout) }
+impl From<&wire::Field> for Field {
+    fn from(from: &wire::Field) -> Self {
+        Self { name: from.name.clone(), offset: from.offset, layout: LayoutId(from.layout) }
     }
 }
 
-impl From<ffi::Symbol> for Symbol {
-    fn from(wire: ffi::Symbol) -> Self {
-        let ffi::Symbol { name, link_name, linkage, section, span } = wire;
+impl From<wire::Symbol> for Symbol {
+    fn from(from: wire::Symbol) -> Self {
+        let wire::Symbol { name, link_name, linkage, section, span } = from;
         Self { name, link_name, linkage: linkage.into(), section, span: SpanId(span) }
     }
 }
 
-impl From<ffi::Attributes> for Attributes {
-    fn from(wire: ffi::Attributes) -> Self {
+impl From<wire::Attributes> for Attributes {
+    fn from(from: wire::Attributes) -> Self {
         Self {
-            signal: wire.signal,
-            interrupt: wire.interrupt,
-            naked: wire.naked,
-            no_return: wire.no_return,
-            pure: wire.pure,
-            used: wire.used,
-            atomic: wire.atomic,
-            optimized: wire.optimized,
-            constructor: wire.constructor.then_some(wire.priority),
+            signal: from.signal,
+            interrupt: from.interrupt,
+            naked: from.naked,
+            no_return: from.no_return,
+            pure: from.pure,
+            used: from.used,
+            atomic: from.atomic,
+            optimized: from.optimized,
+            constructor: from.constructor.then_some(from.priority),
         }
     }
 }
 
-impl From<ffi::Place> for Place {
-    fn from(wire: ffi::Place) -> Self {
-        let field = BitField { offset: wire.bit_offset, width: wire.bit_width };
+impl From<wire::Place> for Place {
+    fn from(from: wire::Place) -> Self {
+        let field = BitField { offset: from.bit_offset, width: from.bit_width };
         Self {
             atomic: false,
             exclusive: false,
-            address: ExprId(wire.address),
-            volatile: wire.is_volatile,
-            align: wire.align,
+            address: ExprId(from.address),
+            volatile: from.is_volatile,
+            align: from.align,
             field: (field.width != 0).then_some(field),
         }
     }

@@ -4,19 +4,17 @@
 //! and the tests link without it.
 
 use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::{fs, thread};
 
 use cxx::CxxString;
 
-pub use super::ffi::Dialect;
+use super::stack::on_large_stack;
 use super::unit::Unit;
+pub use super::wire::Dialect;
 use crate::ir::{self, Program};
-
-/// Address space only: a page costs memory once the recursion reaches it.
-const STACK_BYTES: usize = 512 << 20;
 
 static FRONT_END: OnceLock<extern "C" fn(&mut Job)> = OnceLock::new();
 
@@ -92,14 +90,10 @@ pub fn parse(
         observations: observations.take(),
         result: Err("Clang gave no result".into()),
     };
-    let work = move || {
-        front_end(&mut job);
-        job
-    };
-    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(|error| {
+    let joined = on_large_stack(|| front_end(&mut job)).map_err(|error| {
         format!("the system refused a thread with a 512 MB stack: {error}; raise `ulimit -v`")
     })?;
-    let job = thread.join().map_err(|_| "internal error in the parser")?;
+    joined.map_err(|_| "internal error in the parser")?;
     *observations = job.observations;
     let (mut unit, errors) = job.result?;
     if let Some(failure) = unit.failure.take() {

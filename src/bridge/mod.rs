@@ -8,6 +8,9 @@ pub mod host;
 mod note;
 mod report;
 mod settings;
+mod stack;
 mod unit;
+mod wire;
 
 pub(crate) use guard::guard;
+pub(crate) use stack::on_large_stack;

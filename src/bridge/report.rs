@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::ffi::{self, Diagnostic, Note};
 use super::guard::guard;
 use super::settings::Settings;
 use super::unit::Unit;
+use super::wire::{self, Diagnostic, Note};
 use crate::check::{Check, Edit, Finding};
 use crate::driver::{self, Outcome};
 use crate::ir::{self, SpanId};
@@ -16,19 +16,19 @@ use crate::report::{Destination, Document, Ledger, Report, Severity, Subject, he
 const WHOLE_FILE: SpanId = SpanId(0);
 
 impl Unit {
-    pub fn analyse(&mut self, settings: &Settings) -> ffi::Report {
+    pub fn analyse(&mut self, settings: &Settings) -> wire::Report {
         let mut text = String::new();
         let diagnostics = match guard(|| self.diagnostics(settings, &mut text)) {
             Ok(Ok(diagnostics)) => diagnostics,
             Ok(Err(mistake)) => vec![Diagnostic {
-                severity: ffi::Severity::Error,
+                severity: wire::Severity::Error,
                 span: WHOLE_FILE.0,
                 message: format!("lockless: {mistake}"),
                 notes: Vec::new(),
             }],
             Err(panic) => vec![diagnostic(not_analysed(&panic), false)],
         };
-        ffi::Report { diagnostics, text }
+        wire::Report { diagnostics, text }
     }
 
     /// Fails only on a mistake of the user's: a bad configuration, or an output that is refused.
@@ -93,14 +93,14 @@ fn not_analysed(reason: &str) -> Finding {
 
 fn diagnostic(finding: Finding, deny: bool) -> Diagnostic {
     let severity = match Severity::of(&finding, deny) {
-        Severity::Remark => ffi::Severity::Remark,
-        Severity::Warning => ffi::Severity::Warning,
-        Severity::Error => ffi::Severity::Error,
+        Severity::Remark => wire::Severity::Remark,
+        Severity::Warning => wire::Severity::Warning,
+        Severity::Error => wire::Severity::Error,
     };
     let message = headline(&finding);
     let notes = finding.notes.into_iter();
-    let position = |at: ir::Position| ffi::Position { line: at.line, column: at.column };
-    let edit = |edit: Edit| ffi::Edit {
+    let position = |at: ir::Position| wire::Position { line: at.line, column: at.column };
+    let edit = |edit: Edit| wire::Edit {
         start: position(edit.start),
         end: position(edit.end),
         text: edit.text,
@@ -128,7 +128,7 @@ mod tests {
         unit.register_value(8);
         let report = unit.analyse(&settings);
         let [remark] = &report.diagnostics[..] else { panic!("expected one diagnostic") };
-        assert!(remark.severity == ffi::Severity::Remark);
+        assert!(remark.severity == wire::Severity::Remark);
         assert!(remark.message.starts_with("this file was not analysed: internal error at "));
         assert!(remark.message.ends_with("[lockless-incomplete]"));
     }

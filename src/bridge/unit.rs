@@ -6,8 +6,8 @@ use cxx::CxxString;
 use rustc_hash::FxHashMap;
 
 use super::convert::{NONE, optional_scalar};
-use super::ffi;
 use super::guard::guard;
+use super::wire;
 use crate::ir::{
     BodyBuilder, Definition, FileId, Function, FunctionId, InitializerBuilder, Layout, LayoutId,
     MAX_TYPE_PARTS, Object, ObjectId, Omission, Patch, PatchValue, Program, Scalar, Shape,
@@ -27,7 +27,7 @@ pub struct Unit {
     parts: Table<LayoutId, u64>,
 }
 
-pub fn new_unit(platform: ffi::Platform) -> Box<Unit> {
+pub fn new_unit(platform: wire::Platform) -> Box<Unit> {
     let program = Program { platform: platform.into(), ..Program::default() };
     Box::new(Unit { program, ..Unit::default() })
 }
@@ -61,9 +61,9 @@ impl Unit {
     pub fn span(
         &mut self,
         file: u32,
-        caret: ffi::Position,
-        start: ffi::Position,
-        end: ffi::Position,
+        caret: wire::Position,
+        start: wire::Position,
+        end: wire::Position,
     ) -> u32 {
         let (caret, start, end) = (caret.into(), start.into(), end.into());
         self.edit(|unit| unit.program.spans.push(Span { file: FileId(file), caret, start, end }).0)
@@ -86,7 +86,7 @@ impl Unit {
         self.layouts.entry(Layout { bytes, shape }).or_insert_with_key(add).0
     }
 
-    pub fn scalar_layout(&mut self, ty: ffi::Scalar) -> u32 {
+    pub fn scalar_layout(&mut self, ty: wire::Scalar) -> u32 {
         self.edit(|unit| unit.layout(Scalar::from(ty).bytes(), Shape::Scalar(ty.into())))
     }
 
@@ -95,7 +95,7 @@ impl Unit {
         self.edit(|unit| unit.layout(bytes, Shape::Array { element: LayoutId(element), length }))
     }
 
-    pub fn record_layout(&mut self, bytes: u32, is_union: bool, fields: &[ffi::Field]) -> u32 {
+    pub fn record_layout(&mut self, bytes: u32, is_union: bool, fields: &[wire::Field]) -> u32 {
         let shape = if is_union { Shape::Union } else { Shape::Struct };
         self.edit(|unit| unit.layout(bytes, shape(fields.iter().map(Into::into).collect())))
     }
@@ -106,7 +106,7 @@ impl Unit {
 
     pub fn object(
         &mut self,
-        symbol: ffi::Symbol,
+        symbol: wire::Symbol,
         layout: u32,
         volatile: bool,
         constant: bool,
@@ -167,10 +167,10 @@ impl Unit {
 
     pub fn function(
         &mut self,
-        symbol: ffi::Symbol,
-        parameters: &[ffi::Scalar],
-        result: ffi::Scalar,
-        attributes: ffi::Attributes,
+        symbol: wire::Symbol,
+        parameters: &[wire::Scalar],
+        result: wire::Scalar,
+        attributes: wire::Attributes,
     ) -> u32 {
         self.edit(|unit| {
             let function = Function {

@@ -6,10 +6,11 @@
 use rustc_hash::FxHashMap;
 
 use super::finding::{AccessKind, Check};
-use super::origins::{Definition, Reach};
+use super::origins::Reach;
+use super::registers::Definition;
 use super::review::{Point, Review};
 use crate::analysis::facts::{Bounds, Context, EventKind, Verdict};
-use crate::analysis::survey::cells::access_bytes;
+use crate::analysis::region::access_bytes;
 use crate::ir::{Action, BlockId, ExprId, Extent, ObjectId, Op, SpanId};
 
 /// More accesses than this through one pointer have one cause, and get one finding.

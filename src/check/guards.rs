@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::origins::Definition;
+use super::registers::Definition;
 use super::review::{Point, Review};
 use crate::analysis::facts::{Access, EventKind, Site};
 use crate::analysis::region::Region;

@@ -4,12 +4,12 @@
 //! It works bit by bit, so it is silent where the handler changes only bits that the store forces
 //! anyway. It is also silent where the compiler makes one instruction of the update.
 
-use super::banks;
 use super::conflict::Conflict;
-use super::exclusive;
 use super::finding::Check;
-use super::origins::{Definition, Origin, Reach};
+use super::origins::{Origin, Reach};
+use super::registers::Definition;
 use super::review::{Point, Review};
+use super::{banks, exclusive};
 use crate::analysis::facts::Access;
 use crate::analysis::survey::cells::{Content, unbanked};
 use crate::analysis::update::{self, BitUse};

@@ -5,7 +5,8 @@
 
 use super::conflict;
 use super::finding::Check;
-use super::origins::{self, Origin, Reach};
+use super::origins::{Origin, Reach};
+use super::registers::uses;
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, EventKind, Site, Window};
@@ -99,7 +100,7 @@ fn tests_before<'a>(
     review.graph.walk(sleep, Direction::Backwards, &mut |point, action, _| {
         let is_tested = || {
             action.result().is_some_and(|register| {
-                let uses = origins::uses(review.body(point), register);
+                let uses = uses(review.body(point), register);
                 uses.is_tested || uses.is_switched_on || is_returned(review, point)
             })
         };

@@ -22,6 +22,7 @@ mod non_atomic;
 mod non_volatile;
 mod origins;
 mod reentrancy;
+mod registers;
 mod review;
 mod sharing;
 mod split_snapshot;
@@ -31,12 +32,12 @@ mod walk;
 mod write_write;
 
 pub use finding::{AccessKind, Check, Edit, Finding, Involved, Note, Profile, Remedy};
+use review::Review;
 pub use sharing::{Protection, Shared, Use};
 
 use crate::analysis::facts::Facts;
 use crate::analysis::prepare::Presumption;
 use crate::target::Target;
-use review::Review;
 
 /// What the checks covered.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

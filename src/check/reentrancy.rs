@@ -3,7 +3,7 @@
 
 use super::conflict;
 use super::finding::{Check, Finding};
-use super::origins;
+use super::registers::uses;
 use super::review::Review;
 use crate::analysis::facts::{Context, EventKind, Facts, Touch};
 use crate::target::Hidden;
@@ -22,7 +22,7 @@ pub fn check(review: &mut Review) {
 fn is_only_tested(facts: &Facts, touch: &Touch) -> bool {
     let register = facts.instruction(touch.site).action.result();
     register.is_some_and(|register| {
-        !origins::uses(facts.unit.body(facts.function(touch.site)), register).is_used
+        !uses(facts.unit.body(facts.function(touch.site)), register).is_used
     })
 }
 

@@ -5,11 +5,10 @@ use rustc_hash::FxHashSet;
 use super::carriers::Carriers;
 use super::finding::{Check, Finding, Note, Profile, Remedy};
 use super::walk::Graph;
-use crate::analysis::facts::{Access, Context, EventKind, Facts, Site, VisitId};
-use crate::ir::{FileId, ObjectId, Position, SpanId};
-use crate::target::{Hidden, Target};
-
 pub use crate::analysis::facts::Point;
+use crate::analysis::facts::{Access, Context, EventKind, Facts, Site, VisitId};
+use crate::ir::{BlockId, Body, FileId, ObjectId, Position, SpanId};
+use crate::target::{Hidden, Target};
 
 pub type Caret = (FileId, Position);
 
@@ -84,6 +83,29 @@ impl<'a> Review<'a> {
             EventKind::Access(access) if access.rivals != 0 && is_users(access) => {
                 Some((point, &**access))
             }
+            _ => None,
+        })
+    }
+
+    pub fn body(&self, point: Point) -> &'a Body {
+        self.facts.unit.body(self.facts.function(point.site))
+    }
+
+    /// The point at which a block's exit evaluates its operand.
+    pub fn end_of(&self, point: Point, block: BlockId) -> Point {
+        Point {
+            site: Site {
+                block,
+                index: self.body(point).blocks[block].instructions.len() as u32,
+                ..point.site
+            },
+            ..point
+        }
+    }
+
+    pub fn accesses_at(&self, point: Point) -> impl Iterator<Item = &'a Access> + use<'a> {
+        self.graph.events_at(point.site).iter().filter_map(|event| match &event.kind {
+            EventKind::Access(access) if access.cause.is_none() => Some(&**access),
             _ => None,
         })
     }

@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conflict::{self, Conflict};
 use super::finding::Check;
-use super::origins::{Definition, Origin, Reach};
+use super::origins::{Origin, Reach};
+use super::registers::Definition;
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Run, Site, Window};

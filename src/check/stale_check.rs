@@ -5,7 +5,8 @@
 
 use super::conflict::Conflict;
 use super::finding::Check;
-use super::origins::{self, Definition, Reach};
+use super::origins::Reach;
+use super::registers::{Definition, Uses, uses};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Site};
@@ -28,7 +29,7 @@ pub fn check(review: &mut Review) {
         if region.object == review.facts.unit.io
             || !review.is_interruptible(point)
             || review.is_all_claimed(point, access)
-            || !is_trusted(origins::uses(review.body(point), *to))
+            || !is_trusted(uses(review.body(point), *to))
             || is_incidental(review, point, access)
         {
             continue;
@@ -63,7 +64,7 @@ pub fn check(review: &mut Review) {
     }
 }
 
-fn is_trusted(uses: origins::Uses) -> bool {
+fn is_trusted(uses: Uses) -> bool {
     uses.is_used && !uses.is_tested
 }
 

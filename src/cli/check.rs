@@ -12,7 +12,8 @@ use super::command_line::{CommandLine, Language, is_c_or_cxx, program_name};
 use super::inputs::Part;
 use super::parse::{self, Compilation};
 use super::session::Session;
-use super::{FINDINGS, database, inputs, recompile};
+use super::status::FINDINGS;
+use super::{database, inputs, recompile};
 
 pub fn run(arguments: Check) -> Result<ExitCode> {
     let findings = analyse(&arguments, Ok)?;

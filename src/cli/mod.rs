@@ -7,6 +7,7 @@ pub mod inputs;
 pub mod parse;
 pub mod recompile;
 mod session;
+mod status;
 
 mod build;
 mod cache;
@@ -15,24 +16,16 @@ mod doctor;
 mod explain;
 mod manuals;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
-
-use crate::bridge::guard;
+use anyhow::Result;
 use arguments::{Action, Arguments};
 use session::Session;
-
-/// The exit status when there are findings.
-pub const FINDINGS: u8 = 1;
-/// The exit status when nothing could be analysed.
-pub const FAILURE: u8 = 2;
+use status::{FAILURE, guarded, say_error};
 
 pub fn main() -> ExitCode {
-    let result = guard(run).unwrap_or_else(|panic| Err(fault(&panic)));
-    result.unwrap_or_else(|error| {
-        say(&format!("lockless: error: {error:#}\n"));
+    guarded(run).unwrap_or_else(|error| {
+        say_error(&error);
         ExitCode::from(FAILURE)
     })
 }
@@ -49,13 +42,4 @@ fn run() -> Result<ExitCode> {
         Action::RecordCommand { command } => build::record(&command).map(|()| ExitCode::SUCCESS),
         Action::Manuals { folder } => manuals::write(&folder).map(|()| ExitCode::SUCCESS),
     }
-}
-
-/// Writes to standard error. Unlike `eprint!`, it does not panic once the reader has gone.
-pub fn say(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
-}
-
-fn fault(panic: &str) -> anyhow::Error {
-    anyhow!("{panic}\nThis is a fault in Lockless, not in your program. Please report it.")
 }

@@ -1,38 +1,27 @@
 //! Parses sources to IR in this process, as the build's own compiler would see them.
 
+mod compilation;
 mod flags;
 mod gcc;
 mod reuse;
 
-use std::ffi::OsString;
 use std::fs::File;
-use std::path::{self, Path, PathBuf};
+use std::path::{self, Path};
 
 use anyhow::{Context, Result, anyhow, bail};
+pub use compilation::Compilation;
+use flags::Translation;
+pub use gcc::find;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
+use reuse::Slot;
 
 use super::cache::{self, Cache};
 use crate::bridge::host::{self, Observation, Parsed};
 use crate::ir::{LinkUnit, Program, normalize};
-use flags::Translation;
-pub use gcc::find;
-use reuse::Slot;
 
 /// More would repeat one cause, such as a missing header, for every file.
 const MOST_ERRORS: usize = 5;
-
-/// One source file, and how its build compiles it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Compilation {
-    /// What relative paths start from.
-    pub directory: PathBuf,
-    /// GCC or Clang. `None`: the flags are Clang's own.
-    pub compiler: Option<PathBuf>,
-    pub source: PathBuf,
-    /// The flags. Inputs, an output and a mode among them are ignored.
-    pub arguments: Vec<OsString>,
-}
 
 pub struct Lowered {
     pub program: Program,

@@ -1,25 +1,22 @@
 //! One run of the command: it analyses each program that it is given, and reports.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::env;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{env, thread};
 
 use anyhow::{Context, Result, ensure};
 
 use super::inputs::Linked;
 use super::parse::Tally;
-use super::{fault, say};
-use crate::bridge::guard;
+use super::status::{guarded, say};
+use crate::bridge::on_large_stack;
 use crate::driver::{self, Outcome};
 use crate::ir::{self, Program};
 use crate::options::{Format, Options, Overrides};
 use crate::report::{Destination, Document, Ledger, Report, Subject, table, text};
 use crate::target;
-
-/// Address space only: a page costs memory once the recursion reaches it.
-const STACK_BYTES: usize = 512 << 20;
 
 #[derive(Debug)]
 pub struct Session {
@@ -150,12 +147,9 @@ pub(super) fn analyse(program: &Program, options: &Options) -> Result<Outcome> {
     );
     target::select(program, &options.platform).map_err(anyhow::Error::msg)?;
     let options = options.with_remarks();
-    let outcome = thread::scope(|scope| {
-        let work = || guard(|| driver::analyse(program, &options));
-        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let thread = thread.context("the system refused a thread with a 512 MB stack")?;
-        thread.join().expect("the guard stops panics").map_err(|panic| fault(&panic))
-    })?;
+    let work = || guarded(|| Ok(driver::analyse(program, &options)));
+    let joined = on_large_stack(work).context("the system refused a thread with a 512 MB stack")?;
+    let outcome = joined.expect("the guard stops panics")?;
     match outcome.refusal {
         Some(reason) => Err(anyhow::anyhow!("{reason}. Check fewer files at a time")),
         None => Ok(outcome),

@@ -7,10 +7,11 @@ mod orders;
 pub use initializer::InitializerBuilder;
 pub use orders::OrderBuilder;
 
-use super::{
-    Action, BinaryOp, Block, BlockId, Body, Case, Comparison, Exit, Expr, ExprId, Instruction,
-    MAX_EXPR_DEPTH, Op, RegId, Scalar, SpanId, StepId, Table,
+use super::code::{
+    Action, BinaryOp, Block, Body, Case, Comparison, Exit, Expr, Instruction, MAX_EXPR_DEPTH, Op,
 };
+use super::ids::{BlockId, ExprId, RegId, SpanId, StepId, Table};
+use super::scalar::Scalar;
 
 crate::ids! {
     /// The target of jumps. It gets a block only if it needs one.

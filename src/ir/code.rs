@@ -1,9 +1,8 @@
 //! What a function does: blocks of instructions over registers and pure expressions.
 
-use super::{
-    BlockId, ExprId, FullExpression, FunctionId, ObjectId, Order, OrderId, RegId, Scalar, SpanId,
-    StepId, Table,
-};
+use super::ids::{BlockId, ExprId, FunctionId, ObjectId, OrderId, RegId, SpanId, StepId, Table};
+use super::order::{FullExpression, Order};
+use super::scalar::Scalar;
 
 /// No expression nests deeper, so that every pass may recurse over one.
 pub const MAX_EXPR_DEPTH: u32 = 32;

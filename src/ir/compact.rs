@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::code::{Action, Body};
+use super::ids::{ExprId, FileId, FunctionId, Id, LayoutId, ObjectId, SpanId, Table};
+use super::path::normalize;
+use super::program::{Definition, Layout, Program, Shape, SourceFile, Span, Storage, Symbol};
 use super::renumber::{Reference, visit_evaluated, visit_function, visit_object, visit_operands};
-use super::{
-    Action, Body, Definition, ExprId, FileId, FunctionId, Id, Layout, LayoutId, ObjectId, Program,
-    Shape, SourceFile, Span, SpanId, Storage, Symbol, Table, normalize,
-};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Item {

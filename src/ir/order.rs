@@ -1,6 +1,6 @@
 //! Which accesses and calls of a full expression are unsequenced with which (paper, §3.1).
 
-use super::{OrderId, SpanId, StepId};
+use super::ids::{OrderId, SpanId, StepId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FullExpression {

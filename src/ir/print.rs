@@ -3,11 +3,11 @@
 //! Globals are `@name`, locals `%name`, registers `r0`, blocks `b0` and steps `#0`. A nameless
 //! object has its index for a name. Each instruction ends with its step, line and column.
 
-use super::{
-    Action, BinaryOp, Body, Comparison, Definition, Exit, ExprId, Extent, FunctionId, Initializer,
-    LayoutId, ObjectId, Op, Order, OrderId, PatchValue, Place, Program, RegId, Scalar, ScalarKind,
-    Shape, SpanId, Storage, Symbol,
-};
+use super::code::{Action, BinaryOp, Body, Comparison, Exit, Extent, Op, Place};
+use super::ids::{ExprId, FunctionId, LayoutId, ObjectId, OrderId, RegId, SpanId};
+use super::order::Order;
+use super::program::{Definition, Initializer, PatchValue, Program, Shape, Storage, Symbol};
+use super::scalar::{Scalar, ScalarKind};
 
 /// Parts of layouts and order trees that lie deeper are shown as `...`.
 const MAX_NESTING: u32 = 24;

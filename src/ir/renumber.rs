@@ -1,9 +1,9 @@
 //! Visits the ids that a definition holds, so that they can be followed or changed.
 
-use super::{
-    Action, Body, Definition, Exit, ExprId, Extent, Function, FunctionId, LayoutId, Object,
-    ObjectId, Op, Order, PatchValue, SpanId, Storage,
-};
+use super::code::{Action, Body, Exit, Extent, Op};
+use super::ids::{ExprId, FunctionId, LayoutId, ObjectId, SpanId};
+use super::order::Order;
+use super::program::{Definition, Function, Object, PatchValue, Storage};
 
 /// An id into one of a program's tables.
 pub enum Reference<'a> {

@@ -2,7 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Action, BlockId, Body, Exit, ExprId, Extent, Op, Place, RegId, Table};
+use super::code::{Action, Body, Exit, Extent, Op, Place};
+use super::ids::{BlockId, ExprId, RegId, Table};
 
 impl Extent {
     pub fn limit(self) -> Option<ExprId> {

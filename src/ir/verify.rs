@@ -2,11 +2,14 @@
 
 use std::fmt;
 
-use super::{
-    Action, BinaryOp, Body, Definition, Exit, Expr, ExprId, Extent, Function, Id, Initializer,
-    Layout, LayoutId, MAX_EXPR_DEPTH, MAX_TYPE_PARTS, Object, Op, Order, OrderId, PatchValue,
-    Place, Program, RegId, Scalar, ScalarKind, Shape, SpanId, StepId, Storage, Table,
+use super::code::{Action, BinaryOp, Body, Exit, Expr, Extent, MAX_EXPR_DEPTH, Op, Place};
+use super::ids::{ExprId, Id, LayoutId, OrderId, RegId, SpanId, StepId, Table};
+use super::order::Order;
+use super::program::{
+    Definition, Function, Initializer, Layout, MAX_TYPE_PARTS, Object, PatchValue, Program, Shape,
+    Storage,
 };
+use super::scalar::{Scalar, ScalarKind};
 
 /// The first broken invariant, and where it is.
 #[derive(Clone, Debug, PartialEq, Eq)]

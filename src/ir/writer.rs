@@ -1,9 +1,10 @@
 //! Appends expressions, instructions and blocks to a function's body.
 
-use super::{
-    Action, Asm, BinaryOp, Block, BlockId, Body, Comparison, Exit, Expr, ExprId, Instruction, Op,
-    Place, RegId, Scalar, SpanId, StepId,
+use super::code::{
+    Action, Asm, BinaryOp, Block, Body, Comparison, Exit, Expr, Instruction, Op, Place,
 };
+use super::ids::{BlockId, ExprId, RegId, SpanId, StepId};
+use super::scalar::Scalar;
 
 /// A position at the end of a block, and the source that new instructions stand for.
 pub struct Writer<'a> {

@@ -4,7 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use glob::{MatchOptions, Pattern};
 
-use super::{OptionError, original_path};
+use super::encoding::original_path;
+use super::error::OptionError;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Exclusion {

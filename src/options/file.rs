@@ -5,7 +5,11 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
-use super::{KEYS, Kind, OptionError, Options, original_path, platform, to_utf8, unknown_key};
+use super::encoding::{original_path, to_utf8};
+use super::error::{OptionError, unknown_key};
+use super::keys::{KEYS, Kind};
+use super::platform;
+use super::values::Options;
 
 pub const FILE_NAME: &str = "lockless.toml";
 /// The newest version of the file's format. A file that names none is of version 1.

@@ -1,7 +1,6 @@
-//! Describes each option, for the command's help, manual and completions.
+//! The name of each option, the words that it takes, and its line of help.
 
-use super::{ATOMIC_SIZES, FORMATS, PROFILES, SWITCHES};
-use crate::check::Check;
+use crate::check::{Check, Profile};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Key {
@@ -22,6 +21,26 @@ pub enum Kind {
     Bytes,
     Format,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+    Html,
+    Sarif,
+}
+
+pub const FORMATS: [(&str, Format); 4] = [
+    ("text", Format::Text),
+    ("json", Format::Json),
+    ("html", Format::Html),
+    ("sarif", Format::Sarif),
+];
+pub const PROFILES: [(&str, Profile); 2] =
+    [("default", Profile::Default), ("paper", Profile::Paper)];
+pub const SWITCHES: [(&str, bool); 4] =
+    [("on", true), ("off", false), ("true", true), ("false", false)];
+pub const ATOMIC_SIZES: [(&str, u32); 4] = [("1", 1), ("2", 2), ("4", 4), ("8", 8)];
 
 pub const KEYS: [Key; 19] = [
     key("profile", Kind::Profile, "Which rules to follow"),

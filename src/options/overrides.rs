@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::{Format, OptionError, Options, file};
+use super::error::OptionError;
+use super::file;
+use super::keys::Format;
+use super::values::Options;
 
 /// Kept as given, because the file that they override is known only once the sources are.
 #[derive(Clone, Debug, Default)]

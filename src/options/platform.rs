@@ -3,7 +3,8 @@
 use toml::Spanned;
 use toml::de::DeValue;
 
-use super::nearest;
+use super::error::nearest;
+use super::keys::KEYS;
 use crate::target::{DescribedHandler, Description, Masking, Unmapped};
 
 pub const TABLES: [&str; 2] = ["handler", "masking"];
@@ -62,7 +63,7 @@ fn fields<'v, 'a, const N: usize>(
     for (key, value) in entries {
         let name: &str = key.get_ref();
         let Some(index) = keys.iter().position(|known| *known == name) else {
-            let hint = match super::KEYS.iter().any(|option| option.name == name) {
+            let hint = match KEYS.iter().any(|option| option.name == name) {
                 true => "an option goes above the first table".into(),
                 false => format!("did you mean '{}'?", nearest(name, &keys)),
             };

@@ -1,6 +1,7 @@
 //! A report in a format for a file, to which each program of a run adds its part.
 
-use super::{Report, html, json, sarif};
+use super::results::Report;
+use super::{html, json, sarif};
 use crate::options::Format;
 
 #[derive(Debug)]

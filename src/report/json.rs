@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Acceptance, Report, Severity};
+use super::accept::Acceptance;
+use super::results::Report;
+use super::severity::Severity;
+use super::summary;
 use crate::check::{self, Check, Use};
 use crate::ir::{FileId, Position, SpanId};
 
@@ -113,7 +116,7 @@ struct Summary {
 }
 
 impl Summary {
-    fn add(&mut self, part: &super::Summary) {
+    fn add(&mut self, part: &summary::Summary) {
         self.findings += part.findings;
         self.accepted += part.accepted;
         self.files += part.files;

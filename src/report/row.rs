@@ -1,6 +1,6 @@
 //! What the table and the grid both say of a row of the sharing map.
 
-use super::Report;
+use super::results::Report;
 use crate::check::{Protection, Shared};
 
 /// The most urgent comes first.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::count;
+use super::wording::count;
 use crate::check::Coverage;
 
 /// The line stays readable with this many names. The JSON has them all.

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Report;
+use super::results::Report;
 use super::row::{Verdict, origin, reasons};
 use super::snippet::printable;
 use crate::check::{Check, Shared, Use};

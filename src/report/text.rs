@@ -2,9 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::accept::Stale;
+use super::results::Report;
+use super::severity::Severity;
 use super::snippet::{Snippet, extent, printable};
 use super::sources::{Sources, Unavailable};
-use super::{Report, Severity, Stale, headline};
+use super::wording::headline;
 use crate::ir::{Program, Span};
 
 /// Clang quotes no longer line either.

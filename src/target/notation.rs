@@ -1,6 +1,6 @@
 //! How the generated device tables write entries, numbers, and bits as `ADDRESS/MASK`.
 
-use super::Bits;
+use super::hardware::Bits;
 
 pub fn hex(text: &str) -> Option<u32> {
     u32::from_str_radix(text, 16).ok()

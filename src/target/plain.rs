@@ -1,7 +1,10 @@
 //! A processor of which nothing is known but the size of its pointers. A
 //! [`Description`](super::Description) supplies the handlers and what masks them.
 
-use super::{Bits, Idioms, LibraryCall, Priority, Target, Unmapped, Vector, libc};
+use super::call::LibraryCall;
+use super::hardware::{Bits, Priority, Unmapped, Vector};
+use super::interface::{Idioms, Target};
+use super::libc;
 use crate::ir::{Action, Asm, Function, Op, Platform, Scalar, Writer};
 
 pub struct Plain {

@@ -9,8 +9,7 @@ use smallvec::SmallVec;
 
 use super::eval::Term;
 use super::interpreter::{Interpreter, set};
-use super::locate::{Length, Location};
-
+use super::location::{Length, Location};
 use super::world::{World, Worlds};
 use crate::analysis::facts::{Access, Change, EventKind, Window};
 use crate::analysis::survey::cells::{Cell, Content};

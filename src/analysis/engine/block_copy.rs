@@ -1,9 +1,8 @@
 //! Accesses of blocks of memory: struct assignment, `memcpy`, `memset` and their kin.
 
 use super::access::Pending;
-
 use super::interpreter::Interpreter;
-use super::locate::Length;
+use super::location::Length;
 use super::memory::{BYTE, join_all};
 use super::world::{World, Worlds};
 use crate::analysis::region::{Offsets, Region};

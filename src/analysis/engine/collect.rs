@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Engine;
+use super::state::Engine;
 use crate::analysis::facts::{Access, ActivationId, Context, EventKind, Visit, VisitId, Window};
 use crate::ir::{FunctionId, Id, Table};
 

@@ -1,13 +1,14 @@
 //! What the end of a block makes of a state: branches, switches and returns.
 
+use smallvec::smallvec;
+
 use super::eval::Evaluator;
-use super::flow::Outcome;
 use super::interpreter::{Interpreter, refine_loaded_cell};
+use super::outcome::Outcome;
 use super::world::World;
 use crate::analysis::types::int_type;
 use crate::domain::{Cmp, Env, Value};
 use crate::ir::{BlockId, Case, Exit, ExprId, Id, RegId};
-use smallvec::smallvec;
 
 impl Interpreter<'_, '_> {
     pub fn exit(&mut self, exit: &Exit, world: World, outcome: &mut Outcome) {

@@ -1,13 +1,20 @@
 //! Iterates over one function's blocks in weak topological order, with widening and narrowing.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::smallvec;
 
 use super::interpreter::Interpreter;
-use super::world::{self, Growth, Worlds};
-use crate::analysis::facts::Trace;
+use super::memo::Behaviour;
+use super::outcome::{Edges, Outcome};
+use super::probe_vars::Purpose;
+use super::state::{Beginning, Engine};
+use super::world::{self, Growth, World, Worlds};
+use crate::analysis::facts::{ActivationId, Trace};
+use crate::analysis::survey::cells::Content;
+use crate::analysis::survey::clusters::ClusterSet;
 use crate::analysis::survey::wto::Element;
-use crate::ir::{BlockId, Table};
+use crate::domain::Value;
+use crate::ir::{BlockId, Id, RegId, Table};
 
 /// How often an inner loop starts afresh, which lets an outer loop narrow through it. After that it
 /// goes on from its last invariant, so that the cost of nesting does not multiply.
@@ -21,36 +28,6 @@ const MOST_UNROLLED: usize = 34;
 
 /// Enough to give each interrupt of a large device its priority.
 const MOST_COUNTED: usize = 256;
-
-pub type Edges = SmallVec<[(BlockId, Worlds); 2]>;
-
-/// What a block made of its last input.
-pub struct Outcome {
-    /// In order of target.
-    pub edges: Edges,
-    pub returned: Worlds,
-    pub trace: Trace,
-}
-
-impl Outcome {
-    /// Adds what the block made of another input.
-    fn add(&mut self, other: Outcome) {
-        for (target, worlds) in other.edges {
-            match self.edges.binary_search_by_key(&target, |(target, _)| *target) {
-                Ok(index) => self.edges[index].1.extend(worlds),
-                Err(index) => self.edges.insert(index, (target, worlds)),
-            }
-        }
-        self.returned.extend(other.returned);
-        let trace = &mut self.trace;
-        trace.events.extend(other.trace.events);
-        trace.events.sort_by_key(|event| event.index);
-        trace.successors = self.edges.iter().map(|(target, _)| *target).collect();
-        trace.returns |= other.trace.returns;
-        trace.is_doubtful |= other.trace.is_doubtful;
-        trace.tested.extend(other.trace.tested);
-    }
-}
 
 #[derive(Default)]
 struct Slot {
@@ -302,5 +279,49 @@ impl<'r, 'e, 'a> Flow<'r, 'e, 'a> {
             element.for_each(&mut |block| is_entered |= !self.arriving(block).is_empty());
         }
         is_entered
+    }
+}
+
+impl<'e, 'a> Interpreter<'e, 'a> {
+    /// Analyses one whole call, and leaves its traces in the activation.
+    pub fn analyse(
+        engine: &'e mut Engine<'a>,
+        activation: ActivationId,
+        mut entry: World,
+        clusters: ClusterSet,
+    ) -> Behaviour {
+        let function = engine.activations[activation].function;
+        let mut this = Self::new(engine, function, clusters);
+        let (survey, vars, outline) = (this.survey, this.vars, this.outline);
+        let locals =
+            || survey.cells.locals[function].iter().flat_map(|&local| survey.cells.of(local));
+        for cell in locals().filter(|&cell| survey.cells[cell].content == Content::Tracked) {
+            entry.env.set(cell, Value::top(survey.cells[cell].ty));
+        }
+        for register in outline.liveness.at_entry[BlockId(0)].ones().map(RegId::new) {
+            if entry.env.get(vars.register(register)).is_none() {
+                entry
+                    .env
+                    .set(vars.register(register), Value::top(this.eval.register_type(register)));
+            }
+        }
+        let is_probed =
+            vars.probe().is_in(&entry.env) && !vars.probe().is_for(Purpose::Filter, &entry.env);
+        if this.engine.settings.finds_gaps && !is_probed {
+            let beginning = Beginning { entry: entry.clone(), clusters, phase: this.engine.phase };
+            this.engine.beginnings.insert(activation, beginning);
+        }
+        let seeds = smallvec![(BlockId(0), smallvec![entry])];
+        let (mut returned, traces) = Flow::solve(&mut this, seeds).results();
+        if !is_probed {
+            this.engine.activations[activation].blocks = traces;
+        }
+        let mut behaviour = std::mem::take(&mut this.behaviour);
+        for cell in locals() {
+            returned.iter_mut().for_each(|world| world.env.remove(cell));
+            behaviour.effect.remove(cell);
+        }
+        behaviour.exits = world::merge(returned, &[vars.result()], &this.guide);
+        behaviour
     }
 }

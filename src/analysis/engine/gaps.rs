@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Engine;
 use super::routes::{Leg, Legs, Onward, Routes, RunSet};
+use super::state::Engine;
 use crate::analysis::facts::{
     Access, ActivationId, EventKind, Gap, Links, Point, Site, Visit, VisitId,
 };

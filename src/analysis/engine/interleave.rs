@@ -3,25 +3,18 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::Engine;
 use super::guide::Guide;
 use super::interpreter::Interpreter;
 use super::localize::Carry;
-use super::summaries::Summary;
+use super::memo::{Closure, Summary};
+use super::state::Engine;
 use super::world::{Growth, Mode, World};
-use crate::analysis::facts::Gate;
-use crate::analysis::facts::{EventKind, Window};
+use crate::analysis::facts::{EventKind, Gate, Window};
 use crate::analysis::prepare::HandlerId;
-use crate::analysis::survey::clusters::{ClusterSet, is_fenced, members};
+use crate::analysis::survey::clusters::{ClusterSet, members};
 use crate::analysis::survey::effects::{Effect, insert};
+use crate::analysis::survey::fences::is_fenced;
 use crate::domain::{Env, VarSet};
-
-/// What one cluster's handlers can make of a state.
-pub struct Closure {
-    entry: Env,
-    exit: Env,
-    effect: Rc<Effect>,
-}
 
 impl Interpreter<'_, '_> {
     /// Brings `clusters` to their fixed point, whatever the mode, and returns that state.

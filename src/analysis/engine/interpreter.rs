@@ -3,52 +3,23 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::Engine;
 use super::eval::{Evaluator, Term};
-use super::flow::{Flow, Outcome};
 use super::guide::Guide;
-use super::probe::Purpose;
-use super::sequels::{Beginning, Origin};
-use super::world::{self, Growth, Mode, World, Worlds};
-use crate::analysis::facts::{ActivationId, Event, EventKind, Trace};
+use super::memo::Behaviour;
+use super::origin::Origin;
+use super::outcome::Outcome;
+use super::state::Engine;
+use super::world::{self, Mode, World, Worlds};
+use crate::analysis::facts::{Event, EventKind, Trace};
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::cells::Cells;
-use crate::analysis::survey::cells::Content;
 use crate::analysis::survey::clusters::ClusterSet;
-use crate::analysis::survey::effects::Effect;
 use crate::analysis::survey::outline::Outline;
 use crate::analysis::vars::Vars;
 use crate::domain::{Env, Value, Var};
 use crate::ir::{Action, BlockId, Body, ExprId, FunctionId, Id, Op, RegId};
-
-/// What one analysed call does, as seen by its caller.
-#[derive(Clone, Default)]
-pub struct Behaviour {
-    pub exits: Worlds,
-    /// The cells that it really accessed. Those that handlers wrote meanwhile count as written.
-    pub effect: Effect,
-    /// It let handlers run after a time when none could.
-    pub opens: bool,
-}
-
-impl Behaviour {
-    /// Returns whether it had to grow. Its states are then widened, not closed.
-    pub fn cover(&mut self, other: &Behaviour, growth: Growth, guide: &Guide) -> bool {
-        let exits = world::merge(other.exits.clone(), &[], guide);
-        if world::covers(&self.exits, &exits)
-            && self.effect.covers(&other.effect)
-            && self.opens >= other.opens
-        {
-            return false;
-        }
-        growth.grow_all(&mut self.exits, &exits, guide);
-        self.effect.add(&other.effect);
-        self.opens |= other.opens;
-        true
-    }
-}
 
 /// Analyses one call of a function.
 pub struct Interpreter<'e, 'a> {
@@ -108,47 +79,6 @@ impl<'e, 'a> Interpreter<'e, 'a> {
             just_loaded: None,
             origin: None,
         }
-    }
-
-    pub fn analyse(
-        engine: &'e mut Engine<'a>,
-        activation: ActivationId,
-        mut entry: World,
-        clusters: ClusterSet,
-    ) -> Behaviour {
-        let function = engine.activations[activation].function;
-        let mut this = Self::new(engine, function, clusters);
-        let (survey, vars, outline) = (this.survey, this.vars, this.outline);
-        let locals =
-            || survey.cells.locals[function].iter().flat_map(|&local| survey.cells.of(local));
-        for cell in locals().filter(|&cell| survey.cells[cell].content == Content::Tracked) {
-            entry.env.set(cell, Value::top(survey.cells[cell].ty));
-        }
-        for register in outline.liveness.at_entry[BlockId(0)].ones().map(RegId::new) {
-            if entry.env.get(vars.register(register)).is_none() {
-                entry
-                    .env
-                    .set(vars.register(register), Value::top(this.eval.register_type(register)));
-            }
-        }
-        let is_probed =
-            vars.probe().is_in(&entry.env) && !vars.probe().is_for(Purpose::Filter, &entry.env);
-        if this.engine.settings.finds_gaps && !is_probed {
-            let beginning = Beginning { entry: entry.clone(), clusters, phase: this.engine.phase };
-            this.engine.beginnings.insert(activation, beginning);
-        }
-        let seeds = smallvec![(BlockId(0), smallvec![entry])];
-        let (mut returned, traces) = Flow::solve(&mut this, seeds).results();
-        if !is_probed {
-            this.engine.activations[activation].blocks = traces;
-        }
-        let mut behaviour = std::mem::take(&mut this.behaviour);
-        for cell in locals() {
-            returned.iter_mut().for_each(|world| world.env.remove(cell));
-            behaviour.effect.remove(cell);
-        }
-        behaviour.exits = world::merge(returned, &[vars.result()], &this.guide);
-        behaviour
     }
 
     fn common_load(&self) -> Option<(RegId, Var)> {

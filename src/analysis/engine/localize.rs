@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Engine;
-use super::summaries::Summary;
+use super::memo::Summary;
+use super::state::Engine;
 use super::world::{Mode, World, Worlds};
 use crate::analysis::survey::clusters::{ClusterSet, Footprint};
 use crate::analysis::survey::effects::insert;

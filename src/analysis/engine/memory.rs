@@ -2,17 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::Engine;
 use super::eval::Term;
 use super::interpreter::{Interpreter, set};
-use super::locate::Location;
+use super::location::Location;
+use super::state::Engine;
 use super::world::World;
 use crate::analysis::region::{Offsets, Region};
 use crate::analysis::survey::cells::{Cell, Content};
 use crate::analysis::survey::effects::insert;
 use crate::analysis::survey::initial;
 use crate::domain::{Env, Int, IntType, Lattice, Linear, Value, Var};
-
 use crate::ir::{Id, RegId};
 
 pub const BYTE: IntType = IntType { bits: 8, signed: false };

@@ -2,11 +2,9 @@
 //!
 //! The entries of the calls of one kind are widened together.
 
-use rustc_hash::FxHashMap;
-
-use super::Engine;
-use super::kind::{Detail, Kind};
-use super::summaries::Usage;
+use super::kind::Detail;
+use super::memo::{Merged, Usage};
+use super::state::Engine;
 use super::world::{Growth, World};
 use crate::analysis::survey::clusters::Footprint;
 use crate::analysis::types::{Pointee, object_base, pointee};
@@ -25,13 +23,6 @@ pub const MANY_SUMMARIES: u32 = 16;
 /// A function with this many kinds of call no longer gets one for each constant that it is given.
 const MANY_KINDS: u32 = 16;
 const LATE_STEPS: u64 = 1_200_000;
-
-#[derive(Default)]
-pub struct Merged {
-    /// The widened entry of each kind of call, and how often it grew.
-    entries: FxHashMap<Kind, (Env, u32)>,
-    kinds: FxHashMap<FunctionId, u32>,
-}
 
 impl Engine<'_> {
     pub fn is_late(&self) -> bool {

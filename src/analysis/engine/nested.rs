@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Engine;
+use super::state::Engine;
 use crate::analysis::facts::{ActivationId, EventKind, Run, Window};
 use crate::analysis::survey::effects::{Effect, insert};
 use crate::domain::{Var, VarSet};

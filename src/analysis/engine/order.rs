@@ -1,9 +1,9 @@
 //! Runs the steps of an expression whose order C leaves open (paper, §3.1).
 
 use super::interpreter::Interpreter;
-use super::locate::Length;
+use super::location::Length;
 use super::world::{World, Worlds};
-use crate::analysis::survey::cells::access_bytes;
+use crate::analysis::region::access_bytes;
 use crate::analysis::survey::outline::LooseStep;
 use crate::domain::{Var, VarSet};
 use crate::ir::{Action, Instruction};

@@ -1,7 +1,7 @@
 //! Which handlers can start, by their enable bits and their priorities.
 
-use super::Engine;
 use super::memory::BYTE;
+use super::state::Engine;
 use super::world::{Mode, World};
 use crate::analysis::facts::Gate;
 use crate::analysis::prepare::HandlerId;

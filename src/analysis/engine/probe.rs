@@ -9,20 +9,17 @@ use std::cell::LazyCell;
 
 use smallvec::SmallVec;
 
-use super::Engine;
 use super::access::Pending;
 use super::eval::Evaluator;
 use super::interpreter::Interpreter;
-use super::locate::{Location, offsets};
+use super::location::Location;
+use super::probe_vars::Purpose;
+use super::state::Engine;
 use crate::analysis::facts::{Slot, Window};
 use crate::analysis::region::Region;
-use crate::analysis::survey::cells::Cells;
 use crate::analysis::survey::effects::{Effect, insert};
-use crate::analysis::vars::Probe;
-use crate::domain::{Arith, Congruence, Env, Int, IntType, Linear, Value, Var, VarSet};
-use crate::ir::{ExprId, FunctionId, Id, ObjectId};
-
-pub const NUMBER: IntType = IntType { bits: 64, signed: true };
+use crate::domain::{Arith, Congruence, Env, Linear, Value, Var};
+use crate::ir::{ExprId, FunctionId};
 
 /// More distances than this are tried as one range.
 const MOST_DISTANCES: i64 = 8;
@@ -33,58 +30,6 @@ enum Extent {
     /// The whole element of an array, if the access is to a part of one.
     Element,
     Access,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    /// To find an access that conflicts with a read.
-    Read,
-    Write,
-    /// To leave out of the traces the accesses that miss it.
-    Filter,
-}
-
-impl Probe {
-    pub fn vars(self) -> [Var; 4] {
-        [self.offset, self.object, self.bytes, self.purpose]
-    }
-
-    pub fn is_in(self, env: &Env) -> bool {
-        env.get(self.offset).is_some()
-    }
-
-    pub fn is_for(self, purpose: Purpose, env: &Env) -> bool {
-        env.get(self.purpose).and_then(Value::as_constant) == Some(purpose as i128)
-    }
-
-    /// Completes a probe whose offset is set.
-    pub fn aim(self, env: &mut Env, object: ObjectId, bytes: i128, purpose: Purpose) {
-        env.set(self.object, Int::constant(NUMBER, object.index() as i128).into());
-        env.set(self.bytes, Int::constant(NUMBER, bytes).into());
-        env.set(self.purpose, Int::constant(NUMBER, purpose as i128).into());
-    }
-
-    /// An effect lists the offset among its reads once an access may have conflicted with the probe.
-    /// Nothing else about that call is then complete.
-    pub fn is_hit_by(self, effect: &Effect) -> bool {
-        effect.reads.contains(self.offset.0 as usize)
-    }
-
-    /// Whether the probed object may have a cell in `set`.
-    pub fn lies_in(self, env: &Env, cells: &Cells, set: &VarSet) -> bool {
-        let object = env.get(self.object).and_then(Value::as_constant);
-        object.is_none_or(|object| {
-            cells.of(ObjectId::new(object as usize)).any(|cell| set.contains(cell.0 as usize))
-        })
-    }
-
-    /// The probed bytes, if they may lie in `object`.
-    fn region(self, env: &Env, object: ObjectId) -> Option<Region> {
-        let number = |var| env.get(var).map(Value::as_int);
-        number(self.object).filter(|objects| objects.contains(object.index() as i128))?;
-        let bytes = number(self.bytes)?.hi().min(i32::MAX.into()) as i64;
-        Some(Region { object, offsets: offsets(&number(self.offset)?, 1), bytes })
-    }
 }
 
 impl Engine<'_> {

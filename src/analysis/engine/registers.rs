@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::access::Pending;
 use super::interpreter::Interpreter;
-use super::locate::Location;
+use super::location::Location;
 use super::memory::BYTE;
 use super::world::{Mode, World, Worlds};
 use crate::analysis::facts::{Access, Change, EventKind};

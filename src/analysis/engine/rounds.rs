@@ -9,64 +9,22 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Engine;
-use super::interpreter::{Behaviour, Interpreter};
-use super::kind::{Detail, Kind, Phase};
-use super::summaries::Summary;
+use super::instances::{Instance, InstanceId, Rounds};
+use super::interpreter::Interpreter;
+use super::kind::Detail;
+use super::memo::{Behaviour, Summary};
+use super::state::Engine;
 use super::world::{self, Growth, World};
 use crate::analysis::facts::{Activation, ActivationId};
-use crate::analysis::survey::clusters::{ClusterSet, Footprint};
+use crate::analysis::survey::clusters::Footprint;
 use crate::domain::Env;
-use crate::ir::{FunctionId, Table};
+use crate::ir::FunctionId;
 
 /// How many instances a function may have before a detail no longer gets it another.
 const MOST_INSTANCES: [(Detail, u32); 4] =
     [(Detail::Constants, 4), (Detail::Targets, 16), (Detail::EnableBits, 16), (Detail::Rings, 64)];
 /// A result follows its entry, which is widened already. Only a recursion needs it widened too.
 const JOINED_RESULTS: u32 = 24;
-
-crate::ids! { InstanceId; }
-
-struct Instance {
-    function: FunctionId,
-    clusters: ClusterSet,
-    phase: Phase,
-    /// Widened, not closed.
-    entry: World,
-    /// The calls that `entry` does not cover.
-    wanted: Option<World>,
-    /// Widened, not closed.
-    behaviour: Behaviour,
-    summary: Rc<Summary>,
-    /// How often the entry, and the behaviour, have grown.
-    growths: [u32; 2],
-    /// What it called, and how often the behaviour of that had grown then.
-    callees: Vec<(InstanceId, u32)>,
-    /// The last round that came by.
-    round: u32,
-}
-
-#[derive(Default)]
-pub struct Rounds {
-    instances: Table<InstanceId, Instance>,
-    by_kind: FxHashMap<Kind, InstanceId>,
-    counts: FxHashMap<FunctionId, u32>,
-    running: Vec<InstanceId>,
-    /// The instances that this round has come by.
-    visited: Vec<InstanceId>,
-    round: u32,
-}
-
-impl Rounds {
-    fn is_stale(&self, id: InstanceId) -> bool {
-        let instance = &self.instances[id];
-        let has_grown =
-            |&(callee, seen): &(InstanceId, u32)| self.instances[callee].growths[1] != seen;
-        instance.wanted.is_some() || instance.callees.iter().any(has_grown)
-    }
-}
 
 impl Engine<'_> {
     /// Analyses the whole program from `entry`.

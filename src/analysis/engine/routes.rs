@@ -5,8 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Engine;
-use super::sequels::{Origin, Sequel, take_accesses};
+use super::origin::Origin;
+use super::sequels::{Sequel, take_accesses};
+use super::state::Engine;
 use super::world::Worlds;
 use crate::analysis::facts::{Access, ActivationId, EventKind, Run, Site, Trace, Window};
 use crate::domain::VarSet;

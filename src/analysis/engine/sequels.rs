@@ -7,26 +7,17 @@ use std::rc::Rc;
 
 use smallvec::smallvec;
 
-use super::Engine;
 use super::flow::Flow;
 use super::interpreter::Interpreter;
-use super::kind::Phase;
-use super::probe::{NUMBER, Purpose};
+use super::origin::Origin;
+use super::probe_vars::NUMBER;
+use super::state::{Beginning, Engine};
 use super::world::{World, Worlds};
-use crate::analysis::facts::{Access, ActivationId, Event, EventKind, Site, Trace, Window};
-use crate::analysis::survey::cells::access_bytes;
-use crate::analysis::survey::clusters::ClusterSet;
+use crate::analysis::facts::{Access, ActivationId, Event, EventKind, Site, Trace};
+use crate::analysis::region::access_bytes;
 use crate::analysis::types::{Pointee, pointee};
-use crate::analysis::vars::Vars;
 use crate::domain::{Congruence, Env, Int, Linear, gcd};
 use crate::ir::{Action, BlockId, Instruction, ObjectId, Table};
-
-/// How an activation began.
-pub struct Beginning {
-    pub entry: World,
-    pub clusters: ClusterSet,
-    pub phase: Phase,
-}
 
 pub struct Sequel {
     /// Those of the instruction itself.
@@ -35,41 +26,6 @@ pub struct Sequel {
     pub tail: Trace,
     pub blocks: Table<BlockId, Option<Trace>>,
     pub origin: Option<Origin>,
-}
-
-/// The access that a sequel starts from. Its offset is `scale` times the origin variable, plus `start`.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    object: ObjectId,
-    scale: i128,
-    start: i128,
-    bytes: i128,
-}
-
-impl Origin {
-    fn offset(self, vars: Vars) -> Linear {
-        Linear::var(vars.origin()).times(self.scale).shifted(self.start)
-    }
-
-    /// The same window, in which handlers show only the accesses that can meet the origin. There is
-    /// none if regions tell as much.
-    pub fn filter(self, window: &Window, vars: Vars) -> Option<Window> {
-        let mut state = window.state.clone();
-        state.remove_from(vars.ghost(0), &|var| var == vars.origin());
-        state.is_related(vars.origin()).then_some(())?;
-        let (form, probe) = (self.offset(vars), vars.probe());
-        let (low, high) = state.bounds(&form);
-        let exactly = Congruence { form: form.clone(), modulus: 0 };
-        state.assign_congruent(
-            probe.offset,
-            Int::range(NUMBER, low, high)?.into(),
-            &form,
-            &exactly,
-        );
-        probe.aim(&mut state, self.object, self.bytes, Purpose::Filter);
-        let (direct, runs) = Default::default();
-        Some(Window { state, direct, runs, ..*window })
-    }
 }
 
 impl Engine<'_> {

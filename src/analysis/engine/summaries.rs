@@ -4,146 +4,20 @@
 //! for all deeper ones: it is analysed again until its entry covers theirs, and its behaviour is
 //! what they assumed.
 
-use std::hash::Hash;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Engine;
-use super::eval::Evaluator;
-use super::guide::Guide;
-use super::interleave::Closure;
-use super::interpreter::{Behaviour, Interpreter};
-use super::kind::{Detail, Kind};
-use super::merging::{MANY_SUMMARIES, Merged};
-use super::world::{self, Growth, Mode, World};
-use crate::analysis::facts::Gate;
+use super::interpreter::Interpreter;
+use super::kind::Detail;
+use super::memo::{Behaviour, Guess, Recursion, Summary};
+use super::merging::MANY_SUMMARIES;
+use super::state::Engine;
+use super::world::{self, World};
 use crate::analysis::facts::{Activation, ActivationId};
-use crate::analysis::prepare::Unit;
-use crate::analysis::survey::clusters::{ClusterSet, Footprint};
-use crate::domain::Env;
-use crate::ir::{FunctionId, Table};
+use crate::analysis::survey::clusters::Footprint;
+use crate::ir::FunctionId;
 
 /// How many open recursions can be searched in the time of one step.
 const RECURSIONS_PER_STEP: usize = 32;
-
-pub struct Summary {
-    pub activation: ActivationId,
-    /// At least as general as the state of any call that it answers.
-    pub entry: Env,
-    pub behaviour: Behaviour,
-}
-
-/// A memo whose entries may rest on an assumption about a recursive call that is still open.
-pub struct Memo<K, V> {
-    settled: FxHashMap<K, Rc<V>>,
-    provisional: FxHashMap<K, Rc<V>>,
-}
-
-impl<K: Eq + Hash, V> Memo<K, V> {
-    fn new() -> Self {
-        Self { settled: FxHashMap::default(), provisional: FxHashMap::default() }
-    }
-
-    /// Counts a use of a provisional entry in `assumptions`.
-    pub fn get(&self, key: &K, assumptions: &mut u64) -> Option<Rc<V>> {
-        self.settled
-            .get(key)
-            .or_else(|| self.provisional.get(key).inspect(|_| *assumptions += 1))
-            .cloned()
-    }
-
-    pub fn insert(&mut self, key: K, value: Rc<V>, is_provisional: bool) {
-        if is_provisional { &mut self.provisional } else { &mut self.settled }.insert(key, value);
-    }
-
-    fn confirm(&mut self) {
-        self.settled.extend(self.provisional.drain());
-    }
-}
-
-/// What a recursion assumes of its deeper calls. Its states are widened, not closed.
-struct Guess {
-    entry: Env,
-    behaviour: Behaviour,
-    round: u32,
-}
-
-impl Guess {
-    /// Returns whether it had to grow.
-    fn cover(
-        &mut self,
-        entry: &Env,
-        behaviour: &Behaviour,
-        is_exhausted: bool,
-        guide: &Guide,
-    ) -> bool {
-        let growth = Growth::in_round(self.round, is_exhausted);
-        let is_wider = !entry.leq(&self.entry);
-        if is_wider {
-            self.entry = growth.grow(&self.entry, entry, guide);
-        }
-        let has_grown = self.behaviour.cover(behaviour, growth, guide) || is_wider;
-        self.round += u32::from(has_grown);
-        has_grown
-    }
-}
-
-/// A call that stands for the deeper ones.
-struct Recursion {
-    kind: Kind,
-    /// What the deeper calls get.
-    assumed: Rc<Summary>,
-    /// The states in which they were made.
-    wanted: Option<Env>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Usage {
-    pub summaries: u32,
-    pub steps: u64,
-    /// How many calls of it are on the stack.
-    running: u32,
-}
-
-pub struct Summaries {
-    /// By the entry's state, mode and dirty clusters, and the clusters that can run.
-    calls: Memo<(FunctionId, Env, Mode, [ClusterSet; 2]), Summary>,
-    pub closures: Memo<(usize, Gate, Env), Closure>,
-    /// Grows with each use of an assumption, so that a result can tell whether it rests on one.
-    pub assumptions: u64,
-    recursions: Vec<Recursion>,
-    usage: Table<FunctionId, Usage>,
-    pub merged: Merged,
-    /// Where the last recursion of a function ended. Later ones start there once there are many.
-    recursed: FxHashMap<Kind, Guess>,
-    /// A nested recursion left it to the outermost to repeat.
-    is_unsettled: bool,
-}
-
-impl Summaries {
-    pub fn new(unit: &Unit) -> Self {
-        Self {
-            calls: Memo::new(),
-            closures: Memo::new(),
-            assumptions: 0,
-            recursions: Vec::new(),
-            usage: unit.program.functions.map(|_| Usage::default()),
-            merged: Merged::default(),
-            recursed: FxHashMap::default(),
-            is_unsettled: false,
-        }
-    }
-
-    pub fn is_running(&self, function: FunctionId) -> bool {
-        self.usage[function].running > 0
-    }
-
-    /// Whether a result that was begun when the count was `before` rests on an open assumption.
-    pub fn is_provisional(&self, before: u64) -> bool {
-        self.assumptions != before && !self.recursions.is_empty()
-    }
-}
 
 impl Engine<'_> {
     pub fn summary(
@@ -282,16 +156,5 @@ impl Engine<'_> {
             self.summaries.closures.confirm();
         }
         summary
-    }
-}
-
-impl<'a> Engine<'a> {
-    pub fn guide(&self, function: FunctionId) -> Guide<'a> {
-        Guide { survey: self.survey, vars: self.vars, function: Some(function) }
-    }
-
-    pub fn evaluator(&self, function: FunctionId) -> Evaluator<'a> {
-        let (body, guide) = (self.unit.body(function), self.guide(function));
-        Evaluator { body, vars: self.vars, guide, is_thorough: self.is_thorough }
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Window;
+use super::window::Window;
 use crate::analysis::region::Region;
 use crate::analysis::survey::clusters::ClusterSet;
 use crate::analysis::update::BitUse;

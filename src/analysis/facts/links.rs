@@ -4,16 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Access, ActivationId, Activations, Context, EventKind, Run, Site, Visit, VisitId};
+use super::Access;
+use super::activation::{Activations, EventKind};
+use super::places::{ActivationId, Context, Point, Site, Visit, VisitId};
+use super::window::Run;
 use crate::analysis::region::Region;
 use crate::ir::Table;
-
-/// An instruction in one context.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Point {
-    pub visit: VisitId,
-    pub site: Site,
-}
 
 /// The visits of each context, linked by their calls.
 pub struct Links {

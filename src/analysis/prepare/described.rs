@@ -3,8 +3,10 @@
 //! If the masking functions take a handler's number, each described handler gets an enable bit of
 //! its own, and the interrupt flag starts set. Otherwise they switch the interrupt flag.
 
+use super::aliases::aliased_function;
+use super::handlers::{Handler, HandlerId};
 use super::root::Start;
-use super::{Handler, HandlerId, aliased_function, synthetic, wrap};
+use super::{synthetic, wrap};
 use crate::ir::{
     Action, Body, Comparison, Definition, Exit, ExprId, Function, FunctionId, Omission, Op,
     Program, RegId, Scalar, Table, Writer,

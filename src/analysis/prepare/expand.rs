@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::aliases::{aliased_function, aliased_object};
 use super::bit_field::Container;
+use super::handlers::{Handler, HandlerId};
 use super::wrap::{make_atomic, make_interruptible};
-use super::{Handler, HandlerId, aliased_function, aliased_object, foreign, synthetic};
+use super::{foreign, synthetic};
 use crate::ir::{
     Action, BlockId, Body, Definition, Exit, ExprId, FunctionId, Id, Instruction, ObjectId, Op,
     PatchValue, Place, Program, RegId, Scalar, ScalarKind, SpanId, Storage, Table, Writer,

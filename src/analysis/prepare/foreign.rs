@@ -3,22 +3,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Handler, Lifting, synthetic};
+use super::handlers::{Handler, Presumption};
+use super::synthetic::declaration;
+use super::{Lifting, synthetic};
 use crate::ir::{
-    Action, Attributes, Body, Definition, Exit, Extent, ForeignCode, Function, FunctionId, Linkage,
-    ObjectId, Op, Place, Program, Scalar, ScalarKind, Shape, SpanId, Storage, Symbol, Table,
-    Writer,
+    Action, Body, Exit, Extent, ForeignCode, Function, FunctionId, Linkage, ObjectId, Op, Place,
+    Program, Scalar, ScalarKind, Shape, SpanId, Storage, Symbol, Table, Writer,
 };
 use crate::target::{Target, Vector};
-
-/// Why a handler is presumed to access what it does.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Presumption {
-    /// Another file defines a volatile object.
-    Volatile,
-    /// The handler is machine code that could not be lifted.
-    NoIr { origin: String, link_name: String },
-}
 
 fn can_name(code: &ForeignCode, symbol: &Symbol) -> bool {
     symbol.linkage != Linkage::Internal
@@ -129,16 +121,6 @@ pub fn handlers(program: &mut Program, lifting: &Lifting, target: &dyn Target) -
         });
     }
     handlers
-}
-
-pub fn declaration(link_name: &str) -> Function {
-    Function {
-        symbol: Symbol { link_name: link_name.into(), ..synthetic::symbol("", SpanId::default()) },
-        parameters: Vec::new(),
-        result: None,
-        attributes: Attributes::default(),
-        definition: Definition::Extern,
-    }
 }
 
 /// A function that reads and writes `objects` and what they point to, and may call `callees`.

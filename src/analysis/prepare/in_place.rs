@@ -5,20 +5,18 @@
 
 mod merged;
 
+use merged::Site;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::update;
 use crate::ir::{
-    Action, BinaryOp, BlockId, Body, Definition, Exit, ExprId, FunctionId, Id, Instruction, Op,
-    Program, RegId, Table,
+    Action, BinaryOp, Body, Definition, Exit, ExprId, FunctionId, Id, Instruction, Op, Program,
+    RegId, Table,
 };
 use crate::target::Target;
 
 /// How many assignments and calls an operand is traced through.
 const DEPTH: u32 = 6;
-
-/// An instruction, by its function, block and index.
-type Site = (FunctionId, BlockId, usize);
 
 pub fn fuse_updates(program: &mut Program, target: &dyn Target) {
     if !target.has_update_instructions() {

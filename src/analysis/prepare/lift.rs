@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{aliased_function, aliased_object, foreign, synthetic};
+use super::aliases::{aliased_function, aliased_object};
+use super::synthetic;
 use crate::ir::{
     Action, Body, Definition, Field, ForeignCode, Function, FunctionId, Initializer, Layout,
     LayoutId, Linkage, Object, ObjectId, Op, Program, RegId, Scalar, ScalarKind, Section, Shape,
@@ -60,7 +61,7 @@ fn bodies(
     for name in files.iter().flat_map(|file| &file.functions).filter(|name| *name != "main") {
         let declared = program.functions.iter().find(|(_, it)| it.symbol.link_name == *name);
         let mut function =
-            declared.map_or_else(|| foreign::declaration(name), |(_, it)| it.clone());
+            declared.map_or_else(|| synthetic::declaration(name), |(_, it)| it.clone());
         let vector = target.vector(&function, &function);
         let is_wanted = vector.is_some() || declared.is_some() && !has_model(&function, target);
         let entry = image

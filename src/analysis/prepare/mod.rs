@@ -5,11 +5,13 @@
 //! scalar locals whose address is not taken are registers; and one root function stands for
 //! everything that happens from reset on.
 
+mod aliases;
 mod bit_field;
 mod countdown;
 mod described;
 mod expand;
 mod foreign;
+mod handlers;
 mod in_place;
 mod lift;
 mod placed;
@@ -20,86 +22,17 @@ mod setup;
 mod specialize;
 mod synthetic;
 mod thread;
+mod unit;
 mod wrap;
 
-use rustc_hash::FxHashMap;
-
-use crate::ir::{
-    Body, Definition, FunctionId, ObjectId, Omission, Op, PatchValue, Program, Storage, Table,
-};
-use crate::target::{Description, Hidden, Target, Vector};
-
-pub use foreign::Presumption;
+use aliases::resolve_aliases;
+use handlers::find_handlers;
+pub use handlers::{Handler, HandlerId, Presumption};
 pub use lift::Lifting;
+pub use unit::Unit;
 
-crate::ids! {
-    HandlerId;
-}
-
-#[derive(Clone, Debug)]
-pub struct Handler {
-    pub function: FunctionId,
-    pub vector: Vector,
-    /// Its function is a stand-in.
-    pub presumption: Option<Presumption>,
-}
-
-/// A prepared program.
-pub struct Unit {
-    pub program: Program,
-    pub root: FunctionId,
-    pub handlers: Table<HandlerId, Handler>,
-    /// Stands for every absolute address.
-    pub io: ObjectId,
-    /// Stands for the memory of other files. It also holds every address that they have been given.
-    pub elsewhere: ObjectId,
-    /// Stands for any constant, where there are too many to tell apart. An offset into it is an address.
-    pub constants: ObjectId,
-    /// Stands for every function that another file defines.
-    pub outside: FunctionId,
-    /// The objects that a called function without IR may use by name.
-    pub nameable: Table<ObjectId, bool>,
-    /// The name of the function that the start-up code calls.
-    pub entry: String,
-    /// Whether the program lacks that function, so that the root calls the exported functions.
-    pub is_library: bool,
-    pub hidden: FxHashMap<ObjectId, Hidden>,
-    pub library_calls: expand::LibraryCalls,
-    pub lifting: Lifting,
-    /// Each described masking function, and the one that stands for its effect. That is the function
-    /// itself if it had no body.
-    pub maskings: Vec<(FunctionId, FunctionId)>,
-    /// What the model leaves out, and where the description does not fit the program.
-    pub remarks: Vec<Omission>,
-}
-
-impl Unit {
-    /// The body of a function that has one. [`Unit::callee`] yields only those.
-    pub fn body(&self, function: FunctionId) -> &Body {
-        self.program.functions[function].body().expect("only a function with a body is analysed")
-    }
-
-    /// Whether the function stands for something outside the source.
-    pub fn is_stand_in(&self, function: FunctionId) -> bool {
-        function == self.root
-            || function == self.outside
-            || self.has_no_source(function)
-            || self
-                .handlers
-                .values()
-                .any(|handler| handler.function == function && handler.presumption.is_some())
-    }
-
-    /// Whether what a function does is best shown at its call.
-    pub fn has_no_source(&self, function: FunctionId) -> bool {
-        self.lifting.has(function) || self.maskings.iter().any(|&(_, effect)| effect == function)
-    }
-
-    /// The function that runs when `function` is called.
-    pub fn callee(&self, function: FunctionId) -> FunctionId {
-        if self.program.functions[function].body().is_some() { function } else { self.outside }
-    }
-}
+use crate::ir::{Definition, PatchValue, Program, Storage};
+use crate::target::{Description, Target};
 
 pub fn prepare(mut program: Program, target: &dyn Target, description: &Description) -> Unit {
     let lifting = lift::lift(&mut program, target);
@@ -164,19 +97,6 @@ pub fn prepare(mut program: Program, target: &dyn Target, description: &Descript
     }
 }
 
-fn find_handlers(program: &Program, target: &dyn Target) -> Table<HandlerId, Handler> {
-    let handlers = program.functions.iter().filter_map(|(id, function)| {
-        let code = aliased_function(program, id);
-        program.functions[code].body()?;
-        Some(Handler {
-            function: code,
-            vector: target.vector(function, &program.functions[code])?,
-            presumption: None,
-        })
-    });
-    handlers.collect()
-}
-
 /// The start-up code leaves some sections as they were before the reset.
 fn forget_uninitialized(program: &mut Program, target: &dyn Target) {
     for object in program
@@ -188,52 +108,6 @@ fn forget_uninitialized(program: &mut Program, target: &dyn Target) {
             let bytes = program.layouts[object.layout].bytes;
             initializer.patches =
                 vec![crate::ir::Patch { offset: 0, bytes, value: PatchValue::Unknown }];
-        }
-    }
-}
-
-/// Follows aliases. A cycle of them ends at one of its members, which then counts as undefined.
-fn follow<I: Copy>(start: I, limit: usize, next: impl Fn(I) -> Option<I>) -> I {
-    std::iter::successors(Some(start), |&id| next(id)).take(limit + 1).last().unwrap_or(start)
-}
-
-fn aliased_function(program: &Program, function: FunctionId) -> FunctionId {
-    follow(function, program.functions.len(), |id| match program.functions[id].definition {
-        Definition::Alias(other) => Some(other),
-        _ => None,
-    })
-}
-
-fn aliased_object(program: &Program, object: ObjectId) -> ObjectId {
-    follow(object, program.objects.len(), |id| match program.objects[id].storage {
-        Storage::Alias(other) => Some(other),
-        _ => None,
-    })
-}
-
-fn resolve_aliases(program: &mut Program) {
-    let functions: Table<FunctionId, _> =
-        program.functions.ids().map(|id| aliased_function(program, id)).collect();
-    let objects: Table<ObjectId, _> =
-        program.objects.ids().map(|id| aliased_object(program, id)).collect();
-    for function in program.functions.values_mut() {
-        let Definition::Body(body) = &mut function.definition else { continue };
-        for expr in body.exprs.values_mut() {
-            match &mut expr.op {
-                Op::Function(id) => *id = functions[*id],
-                Op::Object(id) => *id = objects[*id],
-                _ => {}
-            }
-        }
-    }
-    for object in program.objects.values_mut() {
-        let Storage::Static(initializer) = &mut object.storage else { continue };
-        for patch in &mut initializer.patches {
-            match &mut patch.value {
-                PatchValue::Function(id) => *id = functions[*id],
-                PatchValue::Object { object, .. } => *object = objects[*object],
-                PatchValue::Unknown => {}
-            }
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Handler, HandlerId, aliased_function, setup, synthetic};
+use super::aliases::aliased_function;
+use super::handlers::{Handler, HandlerId};
+use super::{setup, synthetic};
 use crate::ir::{
     Action, BinaryOp, Body, Exit, ExprId, FunctionId, Linkage, ObjectId, Op, Place, Program,
     Scalar, SpanId, Table, Writer,

@@ -4,7 +4,8 @@
 //! made up, so no call leads there. Each task is therefore called here, as if it were `main`.
 
 use super::expand::address_taken;
-use super::{Handler, HandlerId, synthetic};
+use super::handlers::{Handler, HandlerId};
+use super::synthetic;
 use crate::ir::{
     Action, BlockId, Body, Definition, Exit, ExprId, FunctionId, Instruction, ObjectId, Omission,
     Op, PatchValue, Place, Program, Scalar, ScalarKind, SpanId, Storage, Table, Writer,

@@ -6,8 +6,8 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::handlers::{Handler, HandlerId};
 use super::lift::Lifting;
-use super::{Handler, HandlerId};
 use crate::ir::{
     Action, Body, Definition, Expr, FunctionId, Id, Object, ObjectId, Op, Program, ScalarKind,
     Storage, Table,

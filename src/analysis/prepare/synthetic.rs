@@ -81,3 +81,13 @@ pub fn set_flag(out: &mut Writer, pointer: Scalar, flag: Bits, on: bool) {
     out.store(place, value);
     out.emit(Action::Barrier);
 }
+
+pub fn declaration(link_name: &str) -> Function {
+    Function {
+        symbol: Symbol { link_name: link_name.into(), ..symbol("", SpanId::default()) },
+        parameters: Vec::new(),
+        result: None,
+        attributes: Attributes::default(),
+        definition: Definition::Extern,
+    }
+}

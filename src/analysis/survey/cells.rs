@@ -2,12 +2,16 @@
 //! element of a large array. The cells of an object cover all of its bytes.
 
 mod banks;
+mod cell;
 mod enables;
 mod io;
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
+pub use banks::unbanked;
+pub use cell::{Cell, Content, Enable, OnWrite};
+pub use io::{Passing, is_latch};
 use smallvec::SmallVec;
 
 use super::calls::CallGraph;
@@ -16,50 +20,18 @@ use super::points_to::PointsTo;
 use crate::analysis::prepare::Unit;
 use crate::analysis::region::{self, FAR, Offsets, Region};
 use crate::analysis::types::int_type;
-use crate::domain::{Int, IntType, Value, Var, VarSet};
+use crate::domain::{Value, Var, VarSet};
 use crate::ir::{
     Action, Body, ExprId, FunctionId, Id, LayoutId, ObjectId, Op, Program, Scalar, Shape, Storage,
     Table,
 };
 use crate::target::{Bits, MemoryMap, Quirk, Target};
 
-pub use banks::unbanked;
-pub use enables::{Enable, OnWrite};
-pub use io::Passing;
-pub use io::is_latch;
-
 /// An array is split if it has at most this many elements, and they make at most so many cells.
 const MOST_SPLIT_ELEMENTS: u32 = 8;
 const MOST_SPLIT_CELLS: usize = 48;
 /// More structs than this are a queue, whose slots all hold the same values in time.
 const FEW_ELEMENTS: u32 = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
-    /// The state holds its value.
-    Tracked,
-    /// Nothing writes it, so the initialiser holds its value.
-    Fixed,
-    /// It reads as any value.
-    Unknown,
-}
-
-pub struct Cell {
-    pub region: Region,
-    pub ty: IntType,
-    pub content: Content,
-    /// It stands for several places, so that a store leaves the old value possible too.
-    pub is_summary: bool,
-    /// It is the enable bit of a handler, as 0 or 1, so that octagons can relate it to a flag.
-    pub is_enable: bool,
-    initial: OnceCell<Value>,
-}
-
-impl Cell {
-    pub fn any_value(&self) -> Value {
-        Int::from_bits(self.ty, if self.is_enable { 0xfe } else { 0 }, 0).into()
-    }
-}
 
 pub struct Cells {
     cells: Vec<Cell>,
@@ -269,17 +241,6 @@ impl std::ops::Index<Var> for Cells {
     type Output = Cell;
     fn index(&self, cell: Var) -> &Cell {
         &self.cells[cell.0 as usize]
-    }
-}
-
-/// How many bytes an action accesses, if that is a constant.
-pub fn access_bytes(body: &crate::ir::Body, action: &Action) -> Option<i64> {
-    match action {
-        Action::Load { to, .. } => Some(body.registers[*to].bytes().into()),
-        Action::Store { value, .. } => Some(body.exprs[*value].ty.bytes().into()),
-        _ => i64::try_from(body.constant(action.extent()?.limit()?)?)
-            .ok()
-            .map(|bytes| bytes.clamp(0, FAR)),
     }
 }
 

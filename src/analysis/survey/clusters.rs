@@ -7,11 +7,12 @@
 use super::calls::CallGraph;
 use super::cells::Cells;
 use super::effects::{Effect, Effects, insert};
+use super::fences::has_unfenced_change;
 use super::points_to::PointsTo;
 use crate::analysis::prepare::{HandlerId, Unit};
-use crate::analysis::region::named_by;
+use crate::analysis::region::access_bytes;
 use crate::domain::{Var, VarSet};
-use crate::ir::{Action, Body, FunctionId, Id, Instruction, Place, Table};
+use crate::ir::{Action, FunctionId, Id, Table};
 
 /// One bit for each cluster.
 pub type ClusterSet = u128;
@@ -170,7 +171,7 @@ impl Clusters {
                         points_to,
                         function,
                         place.address,
-                        super::cells::access_bytes(body, action),
+                        access_bytes(body, action),
                     ) {
                         self.loose |= self.rivals(cell, is_write);
                     }
@@ -231,34 +232,4 @@ impl Clusters {
                 Calling { alone, interruptible, uses_flag, is_tied: tied[function] != 0 };
         }
     }
-}
-
-/// Whether a barrier follows the instruction at once. That is enough to count the instruction as
-/// one too: avr-libc's `ATOMIC_RESTORESTATE` has its barrier after the write, and users cannot act on that.
-pub fn is_fenced(instructions: &[Instruction], index: usize) -> bool {
-    let mut following = instructions[index + 1..].iter().map(|instruction| &instruction.action);
-    following.find(|action| !matches!(action, Action::Assign { .. })) == Some(&Action::Barrier)
-}
-
-/// Whether an action may let handlers in or shut them out.
-pub fn changes_flag(unit: &Unit, cells: &Cells, body: &Body, action: &Action) -> bool {
-    let flag = i64::from(cells.flag.address);
-    let reaches_flag = |place: &Place| match named_by(body, place.address, unit.io) {
-        Some((object, offsets)) => {
-            object == unit.io && offsets.iter().any(|offsets| offsets.within(flag, flag).is_some())
-        }
-        None => place.volatile,
-    };
-    matches!(action, Action::BeginAtomic | Action::EndAtomic)
-        || action.place_written().is_some_and(reaches_flag)
-}
-
-fn has_unfenced_change(unit: &Unit, cells: &Cells, body: &Body) -> bool {
-    body.blocks.values().any(|block| {
-        let mut instructions = block.instructions.iter().enumerate();
-        instructions.any(|(index, instruction)| {
-            changes_flag(unit, cells, body, &instruction.action)
-                && !is_fenced(&block.instructions, index)
-        })
-    })
 }

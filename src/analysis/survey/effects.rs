@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::calls::CallGraph;
-use super::cells::{Cells, Content, OnWrite, access_bytes};
-use super::hints::HintTable;
+use super::cells::{Cells, Content, OnWrite};
 use super::points_to::PointsTo;
 use crate::analysis::prepare::{Handler, Unit};
+use crate::analysis::region::access_bytes;
 use crate::analysis::update;
 use crate::domain::{Var, VarSet};
 use crate::ir::{Action, BlockId, Body, FunctionId, Place, Storage, Table};
@@ -74,7 +74,7 @@ impl Effects {
         points_to: &PointsTo,
         cells: &Cells,
         calls: &CallGraph,
-        hints: &HintTable,
+        is_index: &dyn Fn(Var) -> bool,
     ) -> Self {
         let none = unit.program.functions.map(|_| Effect::default());
         let (read_anywhere, written_anywhere, exposed, statics, contested) = Default::default();
@@ -102,7 +102,7 @@ impl Effects {
             this.written_anywhere.union_with(&effect.writes);
             this.direct[function] = effect;
         }
-        this.find_exposed(unit, points_to, cells, hints);
+        this.find_exposed(unit, points_to, cells, is_index);
         for &function in &points_to.reachable {
             let mut effect = std::mem::take(&mut this.direct[function]);
             unit.body(function)
@@ -219,7 +219,7 @@ impl Effects {
         unit: &Unit,
         points_to: &PointsTo,
         cells: &Cells,
-        hints: &HintTable,
+        is_index: &dyn Fn(Var) -> bool,
     ) {
         for set in [&mut self.statics, &mut self.exposed] {
             insert(set, cells.selectors().iter().map(|&(cell, _)| cell));
@@ -241,7 +241,7 @@ impl Effects {
             }
             let is_ours = |cell: &Var| {
                 unit.program.foreign.is_none()
-                    && hints.is_index(*cell)
+                    && is_index(*cell)
                     && self.written_anywhere.contains(cell.0 as usize)
             };
             if object.storage == Storage::Extern || points_to.contents(unit.elsewhere).has(id) {

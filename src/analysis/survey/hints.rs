@@ -4,7 +4,7 @@
 mod graph;
 mod reader;
 
-use smallvec::SmallVec;
+use graph::{Node, Numbers};
 
 use self::graph::Graph;
 use self::reader::Reader;
@@ -15,10 +15,6 @@ use super::points_to::PointsTo;
 use crate::analysis::prepare::Unit;
 use crate::domain::{Congruence, Linear, Template, Var};
 use crate::ir::{FunctionId, Id, RegId, Table};
-
-/// A cell, a register or a function's result.
-type Node = usize;
-type Numbers = SmallVec<[i128; 2]>;
 
 pub struct HintTable {
     /// The node of each function's result. Those of its registers follow.
@@ -54,7 +50,16 @@ impl HintTable {
                     .filter(|&value| value != 0),
             );
         }
-        graph.solve(first)
+        graph.solve();
+        Self {
+            first,
+            packs: graph.packs(),
+            thresholds: graph.thresholds,
+            is_index: graph.is_index,
+            clues: Clues { into: graph.into, from: graph.from, ..graph.clues },
+            cursors: Cursors::default(),
+            switches: Default::default(),
+        }
     }
 
     pub fn register(&self, function: FunctionId, register: RegId) -> Node {

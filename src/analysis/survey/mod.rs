@@ -6,11 +6,13 @@ pub mod cells;
 pub mod clusters;
 mod cursors;
 pub mod effects;
+pub mod fences;
 mod flags;
 pub mod hints;
 pub mod initial;
 mod liveness;
 pub mod outline;
+mod outlining;
 pub mod pointees;
 pub mod points_to;
 mod roles;
@@ -21,16 +23,17 @@ pub mod wto;
 
 use std::cell::OnceCell;
 
-use super::prepare::Unit;
-use crate::domain::Var;
-use crate::ir::{FunctionId, Table};
-use crate::target::Target;
 use cells::Cells;
 use clusters::Clusters;
 use effects::Effects;
 use hints::HintTable;
 use outline::Outline;
 use points_to::PointsTo;
+
+use super::prepare::Unit;
+use crate::domain::Var;
+use crate::ir::{FunctionId, Table};
+use crate::target::Target;
 
 pub struct Survey {
     pub points_to: PointsTo,
@@ -53,7 +56,7 @@ impl Survey {
         let calls = calls::CallGraph::new(unit, &points_to);
         let mut cells = Cells::new(unit, target, &points_to, &calls);
         let mut hints = HintTable::new(unit, &points_to, &cells);
-        let effects = Effects::new(unit, &points_to, &cells, &calls, &hints);
+        let effects = Effects::new(unit, &points_to, &cells, &calls, &|cell| hints.is_index(cell));
         cells.classify(&effects.read_anywhere, &effects.written_anywhere);
         let clusters = Clusters::new(unit, &cells, &effects, &calls, &points_to);
         hints.find_cursors(&cells, &clusters);
@@ -87,9 +90,5 @@ impl Survey {
             effects::Scope { unit, points_to: &self.points_to, cells: &self.cells, function },
             position,
         )
-    }
-
-    pub fn outline(&self, unit: &Unit, function: FunctionId) -> &Outline {
-        self.outlines[function].get_or_init(|| Outline::new(unit, self, function))
     }
 }

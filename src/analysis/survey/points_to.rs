@@ -5,12 +5,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::cells::access_bytes;
 use super::pointees::{Contents, Pointees};
-use crate::analysis::region::{self, FAR, Offsets, Region};
-use crate::analysis::types::Pointee;
-
 use crate::analysis::prepare::Unit;
+use crate::analysis::region::{self, FAR, Offsets, Region, access_bytes};
+use crate::analysis::types::Pointee;
 use crate::ir::{
     Action, Body, Exit, ExprId, FunctionId, LayoutId, ObjectId, Op, PatchValue, Place, Program,
     RegId, ScalarKind, Shape, Storage, Table,

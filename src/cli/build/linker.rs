@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::REBUILD;
-use super::objects::{self, Knowledge};
+use super::objects::{self, Knowledge, REBUILD};
 use super::script;
 use crate::cli::cache::Cache;
 use crate::cli::command_line::{self, CommandLine, Source};

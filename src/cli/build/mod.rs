@@ -16,16 +16,14 @@ use std::process::{Command, ExitCode};
 use std::{env, io};
 
 use anyhow::{Context, Result, anyhow, ensure};
-
-use super::session::Session;
-use super::{FAILURE, FINDINGS, cache, fault, say};
-use crate::bridge::guard;
+use objects::REBUILD;
 use programs::Link;
+pub use record::record;
 use watch::Watch;
 
-pub use record::record;
-
-const REBUILD: &str = "clean the build and run it again under `lockless build`";
+use super::cache;
+use super::session::Session;
+use super::status::{FAILURE, FINDINGS, guarded, say, say_error};
 
 /// Nothing that goes wrong here changes the build's status, unless the options say `deny`.
 pub fn run(command: &[OsString], session: Session) -> Result<ExitCode> {
@@ -43,7 +41,7 @@ pub fn run(command: &[OsString], session: Session) -> Result<ExitCode> {
     }
     let mut is_complete = true;
     let mut fail = |error: anyhow::Error| {
-        say(&format!("lockless: error: {error:#}\n"));
+        say_error(&error);
         is_complete = false;
     };
     match watch.and_then(|watch| guarded(|| links(&watch, command, status.success()))) {
@@ -67,10 +65,6 @@ pub fn run(command: &[OsString], session: Session) -> Result<ExitCode> {
         Some(code) => code as u8,
         None => 128 + status.signal().unwrap_or_default() as u8,
     }))
-}
-
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    guard(work).unwrap_or_else(|panic| Err(fault(&panic)))
 }
 
 /// The programs that the build linked, and those that it found up to date.

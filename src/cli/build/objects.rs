@@ -14,6 +14,9 @@ use crate::cli::inputs::Contents;
 use crate::ir::LinkUnit;
 use crate::options::original_path;
 
+/// The remedy for code of which nothing is known.
+pub const REBUILD: &str = "clean the build and run it again under `lockless build`";
+
 #[derive(Serialize, Deserialize)]
 pub enum Knowledge {
     /// It was compiled from a source with this IR.

@@ -9,7 +9,7 @@ use std::{env, fs};
 use anyhow::{Result, anyhow};
 use serde::{Deserialize, Serialize};
 
-use super::REBUILD;
+use super::objects::REBUILD;
 use crate::cli::cache::{Cache, digest, write_atomically};
 use crate::cli::inputs::Contents;
 use crate::cli::parse::Tally;

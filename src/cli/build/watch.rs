@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 use super::programs::Journal;
 use crate::cli::cache::{self, Cache};
-use crate::cli::say;
+use crate::cli::status::say;
 
 const WATCHER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/watcher.so"));
 /// `cpp/watcher.c` reads this.

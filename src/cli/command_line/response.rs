@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStringExt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -23,11 +23,12 @@ pub fn expand(arguments: &[OsString], directory: &Path) -> Result<Vec<OsString>>
     let mut open = Vec::new();
     let (mut files, mut bytes) = (0, 0);
     while let Some(argument) = pending.pop() {
-        let Some(name) = super::after(&argument, "@").filter(|name| *name != OsStr::new("")) else {
+        let Some(name) = argument.as_bytes().strip_prefix(b"@").filter(|name| !name.is_empty())
+        else {
             expanded.push(argument);
             continue;
         };
-        let path = directory.join(name);
+        let path = directory.join(OsStr::from_bytes(name));
         let name = path.display();
         open.retain(|(_, following)| *following <= pending.len());
         ensure!(

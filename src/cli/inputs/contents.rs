@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::Linked;
 use super::symbols::{Binding, Symbols};
-use crate::ir::{self, ForeignCode, LinkUnit, Linkage, MachineCode, Omission, SpanId, Storage};
+use crate::ir::{
+    self, ForeignCode, LinkUnit, Linkage, MachineCode, Omission, Program, SpanId, Storage,
+};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Contents {
@@ -28,6 +29,14 @@ pub struct Foreign {
     pub enables_interrupts: bool,
     pub has_startup_code: bool,
     pub machine: MachineCode,
+}
+
+/// A whole program.
+#[derive(Debug)]
+pub struct Linked {
+    pub program: Program,
+    /// How many source files it has IR for.
+    pub files: usize,
 }
 
 impl Contents {

@@ -11,23 +11,15 @@ mod symbols;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-
-use crate::ir::{LinkUnit, Program};
-pub use contents::Contents;
+pub use contents::{Contents, Linked};
 pub use part::{Code, Input, Part};
 pub use selection::select;
 pub use symbols::Symbols;
 
+use crate::ir::LinkUnit;
+
 const HOW_TO_GET_IR: &str = "compile with Clang and -fplugin=liblockless.so, or run the build \
                              under `lockless build -- make`, which also works with GCC";
-
-/// A whole program.
-#[derive(Debug)]
-pub struct Linked {
-    pub program: Program,
-    /// How many source files it has IR for.
-    pub files: usize,
-}
 
 /// Links any mix of executables, objects and archives with units that were parsed from source.
 pub fn load(paths: &[PathBuf], parsed: Vec<LinkUnit>) -> Result<Linked> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::Compilation;
+use super::compilation::Compilation;
 use super::gcc::{self, Answer};
 use crate::bridge::host::{Dialect, Request};
 use crate::cli::command_line::{CommandLine, Flag, Language, is_bare_arm, program_name};

@@ -13,8 +13,9 @@ use std::{env, fs};
 
 use serde::{Deserialize, Serialize};
 
+use super::compilation::Compilation;
 use super::flags::Translation;
-use super::{Compilation, gcc};
+use super::gcc;
 use crate::bridge::host::{self, Observation, Seen};
 use crate::cli::cache::{Cache, digest};
 use crate::cli::inputs::Contents;

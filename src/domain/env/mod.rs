@@ -2,6 +2,7 @@
 
 mod block;
 mod cyclic;
+mod fact;
 mod lattice;
 mod scope;
 mod transfer;
@@ -9,12 +10,13 @@ mod transfer;
 use std::fmt;
 use std::rc::Rc;
 
+use fact::{Cases, Facts};
+pub use fact::{Congruence, Template};
 use smallvec::SmallVec;
 
 use super::map::Map;
 use super::octagon::{Component, Term};
 use super::{Base, Value, Var, VarSet};
-pub use cyclic::{Congruence, Template};
 
 /// What the analysis knows of variables in advance.
 pub trait Hints {
@@ -75,8 +77,8 @@ pub struct Env {
     /// Each variable of a component maps to it, and has a value.
     components: Map<Rc<Component>>,
     /// Each of their variables has a value.
-    facts: cyclic::Facts,
-    cases: cyclic::Cases,
+    facts: Facts,
+    cases: Cases,
 }
 
 /// What a state says of some variables. It serves only to recognise states that say the same.

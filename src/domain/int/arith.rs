@@ -1,7 +1,7 @@
 //! Arithmetic and conversions, which wrap as the machine's do.
 
-use super::Int;
-use super::reduce::{Bits, Grid, divides, gcd, reduce, smear};
+use super::keys::{Bits, Grid, divides, gcd, smear};
+use super::{Int, reduce};
 use crate::domain::{Arith, IntType, Lattice};
 
 impl Int {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Int;
-use super::reduce::{Bits, gcd};
+use super::keys::{Bits, gcd};
 use crate::domain::{IntType, Lattice};
 
 impl Int {

@@ -2,12 +2,13 @@
 
 mod arith;
 mod bytes;
-mod reduce;
+mod keys;
 
 use std::fmt;
 
+use keys::{Bits, Grid, divides, gcd, smear};
+
 use super::{Cmp, IntType, Lattice};
-use reduce::{Bits, Grid, divides, gcd, reduce, smear};
 
 /// A non-empty set of integers of one type.
 ///
@@ -260,4 +261,45 @@ impl fmt::Debug for Int {
         }
         Ok(())
     }
+}
+
+/// Rounds to look for a number that has both the bits and the stride. In general that is a subset
+/// sum problem; this many rounds solve every 8-bit case.
+const SEARCH_ROUNDS: u32 = 96;
+
+/// The reduced form of the keys in `lo..=hi` that are on `grid` and have `bits`.
+fn reduce(ty: IntType, lo: u64, hi: u64, grid: Grid, bits: Bits) -> Option<Int> {
+    let single = |key: u64| {
+        let member = lo <= key && key <= hi && grid.admits(key) && bits.admits(key);
+        member.then(|| Int::of_key(ty, key))
+    };
+    if grid.stride == 0 {
+        return single(grid.anchor);
+    }
+    let low_bits = Bits::new(grid.anchor, u64::MAX << grid.stride.trailing_zeros());
+    let bits = bits.meet(low_bits)?;
+    if bits.unknown == 0 {
+        return single(bits.ones);
+    }
+    let step = 1 << bits.unknown.trailing_zeros();
+    if grid.stride.is_power_of_two() {
+        return Int::of_members(ty, bits.at_least(lo)?, bits.at_most(hi)?, step, bits.unknown);
+    }
+    let grid = grid.meet(Grid { anchor: bits.ones, stride: step })?;
+    if grid.stride == 0 {
+        return single(grid.anchor);
+    }
+    let (mut least, mut most) = (lo, hi);
+    for _ in 0..SEARCH_ROUNDS {
+        (least, most) = (bits.at_least(least)?, bits.at_most(most)?);
+        let (under, over) = (grid.excess(least), grid.excess(most));
+        if least > most || (under == 0 && over == 0) {
+            return Int::of_members(ty, least, most, grid.stride, bits.unknown);
+        }
+        if under != 0 {
+            least = least.checked_add(grid.stride - under)?;
+        }
+        most = most.checked_sub(over)?;
+    }
+    reduce(ty, least, most, grid, Bits::ANY.keyed(ty))
 }

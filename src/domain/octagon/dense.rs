@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Neg};
 
-use super::matrix::NONE;
+use super::bound::NONE;
 
 /// A bound in a vector. No bound is just a large number, so that a step is a sum and a minimum.
 ///

@@ -9,9 +9,8 @@ use std::ops::Neg;
 use smallvec::SmallVec;
 
 use super::Kernel;
+use super::bound::{NONE, fit, mean, sum};
 
-/// No bound. Finite bounds lie in `-NONE..NONE`, so the sum of two cannot overflow.
-pub(super) const NONE: i64 = 1 << 61;
 /// Below this, to narrow the bounds costs more than vectors save.
 const LEAST_VECTOR_SIDE: usize = 8;
 
@@ -58,23 +57,6 @@ pub struct Matrix {
     /// Twice the number of variables.
     side: usize,
     cells: Vec<i64>,
-}
-
-/// Rounds a bound up to one that a cell can hold.
-#[inline]
-fn fit(bound: i128) -> i64 {
-    bound.clamp((-NONE).into(), NONE.into()) as i64
-}
-
-#[inline]
-fn sum(a: i64, b: i64) -> i64 {
-    if a.max(b) == NONE { NONE } else { (a + b).clamp(-NONE, NONE) }
-}
-
-/// The bound of a sum, from the even bounds of its doubled terms.
-#[inline]
-fn mean(a: i64, b: i64) -> i64 {
-    if a.max(b) == NONE { NONE } else { (a + b) >> 1 }
 }
 
 /// The inner loop of every closure: `row = min(row, step + via)`.

@@ -1,5 +1,6 @@
 //! Octagons, as small independent components.
 
+mod bound;
 mod dense;
 mod kernel;
 mod matrix;
@@ -8,13 +9,13 @@ mod partition;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
+pub use kernel::Kernel;
+pub use matrix::{Literal, Matrix};
+pub(super) use partition::Groups;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Var;
-pub use kernel::Kernel;
-pub use matrix::{Literal, Matrix};
-pub(super) use partition::Groups;
 
 pub(super) type Vars = SmallVec<[Var; 16]>;
 

@@ -1,6 +1,8 @@
 //! Evaluates an operator whose operands are constants. Done bottom-up, this takes linear time.
 
-use crate::ir::{BinaryOp, Comparison, Expr, ExprId, Op, Scalar, Table};
+use crate::ir::code::{BinaryOp, Comparison, Expr, Op};
+use crate::ir::ids::{ExprId, Table};
+use crate::ir::scalar::Scalar;
 
 /// The bits of the result, unless an operand is no constant or the result is undefined.
 pub fn constant(exprs: &Table<ExprId, Expr>, ty: Scalar, op: Op) -> Option<u64> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ir::{Initializer, Patch, PatchValue};
+use crate::ir::program::{Initializer, Patch, PatchValue};
 
 #[derive(Default)]
 pub struct InitializerBuilder {

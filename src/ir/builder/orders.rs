@@ -1,6 +1,7 @@
 //! Builds order trees, leaving out the parts that have no step.
 
-use crate::ir::{FullExpression, Order, OrderId, SpanId, StepId, Table};
+use crate::ir::ids::{OrderId, SpanId, StepId, Table};
+use crate::ir::order::{FullExpression, Order};
 
 #[derive(Default)]
 pub struct OrderBuilder {

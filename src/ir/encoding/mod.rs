@@ -6,10 +6,11 @@ mod wire;
 use std::fmt;
 
 use miniz_oxide::{deflate, inflate};
+use wire::{Input, Output, Wire};
 
 use super::compact::compact;
-use super::{Program, verify};
-use wire::{Input, Output, Wire};
+use super::program::Program;
+use super::verify::verify;
 
 /// Never a name that starts with `.lock`: AVR linker scripts put those in the chip's lock bits.
 pub const NOTE_SECTION: &str = ".note.lockless";

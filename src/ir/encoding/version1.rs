@@ -5,7 +5,19 @@
 //! To store more, add a format and keep reading this one.
 
 use super::wire::{Input, Output, Series, Wire, choices, indices, records};
-use crate::ir::*;
+use crate::ir::code::{
+    Action, Asm, AsmOperand, BinaryOp, BitField, Block, Body, Case, Comparison, Exit, Expr, Extent,
+    Instruction, Op, Place,
+};
+use crate::ir::ids::{
+    BlockId, ExprId, FileId, FunctionId, LayoutId, ObjectId, OrderId, RegId, SpanId, StepId, Table,
+};
+use crate::ir::order::{FullExpression, Order};
+use crate::ir::program::{
+    Attributes, Definition, Field, Function, Initializer, Layout, Linkage, Object, Omission, Patch,
+    PatchValue, Platform, Position, Program, Shape, SourceFile, Span, Storage, Symbol,
+};
+use crate::ir::scalar::{Scalar, ScalarKind};
 
 indices! {
     FileId, LayoutId, ObjectId, FunctionId;

@@ -1,6 +1,6 @@
 //! How numbers, text and lists become bytes, and the macros in which a format is written down.
 
-use crate::ir::{Id, Table};
+use crate::ir::ids::{Id, Table};
 
 /// A kind of number that is stored as its difference from the previous one of that kind.
 #[derive(Clone, Copy)]
@@ -189,4 +189,6 @@ macro_rules! choices {
     )*};
 }
 
-pub(super) use {choices, indices, records};
+pub(super) use choices;
+pub(super) use indices;
+pub(super) use records;

@@ -3,10 +3,10 @@
 use std::mem;
 
 use super::resolve::{Resolution, aliased};
-use crate::ir::{
-    Action, Body, Definition, Expr, ExprId, Function, Instruction, MAX_EXPR_DEPTH, Op, Program,
-    Scalar,
-};
+use crate::ir::code::{Action, Body, Expr, Instruction, MAX_EXPR_DEPTH, Op};
+use crate::ir::ids::ExprId;
+use crate::ir::program::{Definition, Function, Program};
+use crate::ir::scalar::Scalar;
 
 pub fn adapt(program: &mut Program, resolution: &Resolution) {
     for id in program.functions.ids() {

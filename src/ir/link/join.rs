@@ -3,10 +3,18 @@
 use std::cmp::Reverse;
 use std::mem;
 
-use super::LinkUnit;
 use crate::ir::compact::{Item, compact, identity, visit_parts};
+use crate::ir::ids::{FunctionId, Id, ObjectId, Table};
+use crate::ir::program::{Platform, Program};
 use crate::ir::renumber::Reference;
-use crate::ir::{FunctionId, Id, ObjectId, Platform, Program, Table};
+
+/// One file's program, which has passed [`verify`](crate::ir::verify).
+#[derive(Clone, Debug, PartialEq)]
+pub struct LinkUnit {
+    /// The object or source file, for messages.
+    pub origin: String,
+    pub program: Program,
+}
 
 /// A program whose symbols are not yet resolved.
 #[derive(Default)]

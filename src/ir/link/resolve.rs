@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::LinkError;
+use super::error::LinkError;
 use super::join::Joined;
+use crate::ir::code::{Body, Op};
 use crate::ir::compact::{Item, identity};
+use crate::ir::ids::{FunctionId, SpanId};
+use crate::ir::program::{Definition, ForeignCode, Linkage, PatchValue, Program, Storage};
 use crate::ir::renumber::Reference;
-use crate::ir::{
-    Body, Definition, ForeignCode, FunctionId, Linkage, Op, PatchValue, Program, SpanId, Storage,
-};
 
 #[derive(Default)]
 pub struct Resolution {

@@ -3,8 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::join::Joined;
+use crate::ir::code::Action;
 use crate::ir::compact::{Item, is_word_character};
-use crate::ir::{Action, Definition, ForeignCode, Linkage};
+use crate::ir::program::{Definition, ForeignCode, Linkage};
 
 pub fn rename_apart(joined: &mut Joined, foreign: &[ForeignCode]) {
     let program = &joined.program;

@@ -1,7 +1,7 @@
 //! Wraps a statement in a critical section.
 
+use super::edits::{advice, insertion};
 use super::statement::Statement;
-use super::{advice, insertion};
 use crate::check::{Edit, Finding, Note};
 use crate::ir::{Action, Position};
 use crate::report::sources::{Sources, Text};

@@ -1,8 +1,8 @@
 //! Moves one read of an unsequenced expression into a statement before it. That order is one which
 //! the compiler could choose already.
 
+use super::edits::{advice, insertion};
 use super::statement::Statement;
-use super::{advice, insertion};
 use crate::check::{AccessKind, Edit, Finding};
 use crate::ir::{Action, Program, Span};
 use crate::report::sources::Sources;

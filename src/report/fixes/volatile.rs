@@ -1,12 +1,12 @@
 //! Declares a variable volatile.
 
-use super::insertion;
+use super::edits::insertion;
 use crate::check::{Finding, Note};
 use crate::ir::{
     Action, Body, ExprId, LayoutId, Linkage, ObjectId, Op, PatchValue, Program, Shape, Storage,
 };
-use crate::report::Subject;
 use crate::report::sources::Sources;
+use crate::report::subject::Subject;
 use crate::report::tokens::{Kind, Token};
 
 pub fn offer(finding: &mut Finding, subject: Subject, sources: &mut Sources) -> Option<()> {

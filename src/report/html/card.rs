@@ -5,9 +5,12 @@ use super::markup::{escape, place, prose};
 use super::picture;
 use crate::check::{Finding, Note};
 use crate::ir::Program;
+use crate::report::accept::Acceptance;
 use crate::report::interleaving::{self, Step};
+use crate::report::manual;
+use crate::report::results::Report;
+use crate::report::severity::Severity;
 use crate::report::sources::Sources;
-use crate::report::{Acceptance, Report, Severity, manual};
 
 pub struct Card<'a> {
     pub finding: &'a Finding,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::card::Card;
 use super::markup::{escape, place};
 use crate::check::{Check, Use};
-use crate::report::Report;
+use crate::report::results::Report;
 use crate::report::row::{Verdict, origin, reasons};
 
 /// With more contexts than this, their names stand upright.

@@ -9,11 +9,14 @@ mod picture;
 
 use std::collections::BTreeMap;
 
-use super::sources::Sources;
-use super::{Report, Stale, count};
-use crate::check::Check;
 use card::Card;
 use markup::{escape, policy_source, prose};
+
+use super::accept::Stale;
+use super::results::Report;
+use super::sources::Sources;
+use super::wording::count;
+use crate::check::Check;
 
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("finding.css"));
 const SCRIPT: &str = include_str!("page.js");

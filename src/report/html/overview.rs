@@ -1,7 +1,8 @@
 //! The top of the page: what was analysed, and the figures summed over the programs.
 
 use super::markup::escape;
-use crate::report::{Summary, count};
+use crate::report::summary::Summary;
+use crate::report::wording::count;
 
 /// A program's name, if it has one, and its figures.
 pub type Entry = (Option<String>, Summary);

@@ -4,14 +4,16 @@ mod places;
 
 use std::collections::BTreeMap;
 
+use places::{BASE, Places, Root};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::results::Report;
+use super::severity::Severity;
 use super::snippet::printable;
-use super::{Report, Severity, interleaving, manual};
+use super::{interleaving, manual};
 use crate::check::{Check, Finding, Profile};
 use crate::ir::{FileId, Position, Program};
-use places::{BASE, Places, Root};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

@@ -4,10 +4,13 @@ use std::borrow::Cow;
 use std::str::SplitAsciiWhitespace;
 
 use super::peripherals;
+use crate::ir::{Scalar, ScalarKind};
+use crate::target::hardware::{Bits, Priority, Quirk, Register, Width};
 use crate::target::notation::{bits, find_entry, hex};
-use crate::target::{Bits, Priority, Quirk, Register, Width};
 
 const TABLE: &str = include_str!("devices.generated.txt");
+
+pub const POINTER: Scalar = Scalar { bits: 16, kind: ScalarKind::Pointer };
 
 /// I/O addresses, as `in` and `out` take them. They are the same on every AVR.
 pub const SREG: u32 = 0x3f;
@@ -67,6 +70,11 @@ impl Device {
         });
         device.registers = registers;
         device
+    }
+
+    /// The ATtiny4 and its kin, whose `lds` and `sts` are one word long.
+    pub fn is_reduced(&self) -> bool {
+        self.io_offset == 0 && !self.has_levels
     }
 
     pub fn interrupt_flag(&self) -> Bits {

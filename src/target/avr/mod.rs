@@ -6,14 +6,14 @@ mod device;
 mod library;
 mod peripherals;
 
-use super::{
-    Bits, Idioms, Image, LibraryCall, Lifted, Priority, Quirk, Refusal, Register, Routine, Target,
-    Vector, libc,
-};
-use crate::ir::{Asm, Function, Op, Platform, Scalar, ScalarKind, Writer};
-use device::Device;
+use device::{Device, POINTER};
 
-const POINTER: Scalar = Scalar { bits: 16, kind: ScalarKind::Pointer };
+use super::call::LibraryCall;
+use super::hardware::{Bits, Priority, Quirk, Register, Vector};
+use super::image::{Image, Lifted, Refusal, Routine};
+use super::interface::{Idioms, SectionMacro, Target};
+use super::libc;
+use crate::ir::{Asm, Function, Instruction, Op, Platform, Scalar, Writer};
 
 pub struct Avr {
     device: Device,
@@ -74,9 +74,9 @@ impl Target for Avr {
         }
     }
 
-    fn section_macro(&self) -> Option<super::SectionMacro> {
+    fn section_macro(&self) -> Option<SectionMacro> {
         let head = "ATOMIC_BLOCK(ATOMIC_RESTORESTATE)";
-        Some(super::SectionMacro { head, header: "util/atomic.h" })
+        Some(SectionMacro { head, header: "util/atomic.h" })
     }
 
     fn vector(&self, function: &Function, code: &Function) -> Option<Vector> {
@@ -120,7 +120,7 @@ impl Target for Avr {
         }
     }
 
-    fn connect_asm(&self, instructions: &mut [crate::ir::Instruction]) {
+    fn connect_asm(&self, instructions: &mut [Instruction]) {
         asm::connect(instructions);
     }
 

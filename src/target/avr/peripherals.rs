@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use crate::target::Quirk;
+use crate::target::hardware::Quirk;
 use crate::target::notation::{find_entry, hex};
 
 const TABLE: &str = include_str!("peripherals.generated.txt");

@@ -10,7 +10,7 @@ use super::names::Names;
 use super::system::{self, FIRST_IRQ, MOST_IRQS};
 use super::table::{RESET, Slot, Tables};
 use crate::ir::{Action, Definition, Function, Linkage, Omission, Op, Program, SpanId, Storage};
-use crate::target::{Bits, Priority, Vector};
+use crate::target::hardware::{Bits, Priority, Vector};
 
 const NMI: u32 = 2;
 const HARD_FAULT: u32 = 3;

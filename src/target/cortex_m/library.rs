@@ -4,14 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::special::{self, Core, Special, WORD};
 use super::system;
-use crate::ir::{Action, BinaryOp, ExprId, Op, Scalar, Writer};
+use crate::ir::{Action, BinaryOp, Comparison, ExprId, Op, RegId, Scalar, Writer};
+use crate::target::call::{Hidden, LibraryCall};
 use crate::target::libc::Effect::*;
 use crate::target::libc::Returns::*;
 use crate::target::libc::Size::*;
 use crate::target::libc::Stream::{Error, Given, Out};
 use crate::target::libc::Values::{Following, Listed};
 use crate::target::libc::{Contents, Library, Model};
-use crate::target::{Hidden, LibraryCall, constant_of};
 
 #[rustfmt::skip]
 const MODELS: &[Model] = &[
@@ -109,7 +109,7 @@ pub fn expand(core: &Core, hooks: &FxHashSet<&str>, call: LibraryCall, out: &mut
     is_known || is_builtin
 }
 
-fn any_result(result: Option<crate::ir::RegId>, out: &mut Writer) {
+fn any_result(result: Option<RegId>, out: &mut Writer) {
     if let Some(to) = result {
         let value = out.unknown(out.body.registers[to]);
         out.assign(to, value);
@@ -190,15 +190,15 @@ fn intrinsic(core: &Core, call: &LibraryCall, out: &mut Writer) -> Option<()> {
 
 fn switch_irq(core: &Core, irq: ExprId, enables: bool, out: &mut Writer) {
     let first = if enables { system::ISER } else { system::ICER };
-    if let Some(number) = constant_of(out.body, irq) {
-        let Some(bit) = system::irq_enable(number.into()) else { return };
+    if let Some(number) = out.body.constant(irq) {
+        let Some(bit) = system::irq_enable(number) else { return };
         let place = core.register(bit.address - system::ISER + first, out);
         let value = out.constant(Scalar::BYTE, bit.mask.into());
         return out.store(place, value);
     }
     let irq = out.cast(WORD, irq);
     let limit = out.constant(WORD, system::MOST_IRQS.into());
-    let is_irq = out.compare(crate::ir::Comparison::Lt, irq, limit);
+    let is_irq = out.compare(Comparison::Lt, irq, limit);
     out.when(is_irq, |out| {
         let mut place = core.register(first, out);
         let (base, index) = (place.address, out.binary_with(BinaryOp::Shr, irq, 5));

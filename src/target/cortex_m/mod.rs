@@ -7,40 +7,21 @@ mod handlers;
 mod library;
 pub mod machine_code;
 mod names;
+mod profile;
 mod special;
 mod startup;
 mod system;
 mod table;
 
+pub use profile::Profile;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::{
-    Bits, Idioms, LibraryCall, MemoryMap, Priority, Quirk, Register, Target, Unmapped, Vector,
-};
-use crate::ir::{Asm, BinaryOp, Function, ObjectId, Omission, Op, Platform, Program, Writer};
 use special::Core;
 use startup::Startup;
 
-/// The architectures, as far as they differ here.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Profile {
-    /// v6-M and the baseline of v8-M: two bits of priority, and no BASEPRI.
-    Baseline,
-    Mainline,
-}
-
-impl Profile {
-    /// Clang names the architecture that `-mcpu` or `-march` chose, as in `thumbv7em`.
-    pub fn of(platform: &Platform) -> Option<Self> {
-        let name = &platform.architecture;
-        let version = name.strip_prefix("thumb").or(name.strip_prefix("arm"))?;
-        match version.trim_start_matches("eb").trim_end_matches("eb") {
-            "v6m" | "v6sm" | "v8m.base" => Some(Self::Baseline),
-            "v7m" | "v7em" | "v8m.main" | "v8.1m.main" => Some(Self::Mainline),
-            _ => None,
-        }
-    }
-}
+use super::call::LibraryCall;
+use super::hardware::{Bits, Priority, Quirk, Register, Unmapped, Vector};
+use super::interface::{Idioms, MemoryMap, Target};
+use crate::ir::{Asm, BinaryOp, Function, ObjectId, Omission, Op, Program, Writer};
 
 pub struct CortexM {
     core: Core,

@@ -1,8 +1,8 @@
 //! The special registers and the exclusive accesses, which assembly and builtins both reach.
 
-use super::Profile;
+use super::profile::Profile;
 use crate::ir::{Action, BinaryOp, Comparison, ExprId, Op, Place, RegId, Scalar, Writer};
-use crate::target::{Bits, Unmapped};
+use crate::target::hardware::{Bits, Unmapped};
 
 pub const WORD: Scalar = Scalar::unsigned(32);
 

@@ -4,7 +4,7 @@ use super::calls::{callees, can_return, reaches};
 use super::machine_code;
 use super::names::Names;
 use super::table::Tables;
-use crate::target::CONSTRUCTOR_STAGE;
+use crate::target::interface::CONSTRUCTOR_STAGE;
 
 /// The lists that a reset handler walks. They are empty, since constructors have run before it.
 pub const CONSTRUCTOR_LISTS: &[(&str, u32)] =

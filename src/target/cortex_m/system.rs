@@ -3,7 +3,8 @@
 
 use super::special::Core;
 use crate::ir::{BinaryOp, Omission, Op, Program};
-use crate::target::{Bits, MemoryMap, Quirk, Register, Vector};
+use crate::target::hardware::{Bits, Quirk, Register, Vector};
+use crate::target::interface::MemoryMap;
 
 pub const SRAM: u32 = 0x2000_0000;
 const PERIPHERALS: u32 = 0x4000_0000;

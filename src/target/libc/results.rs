@@ -1,9 +1,9 @@
 //! Writes the result of a call.
 
-use super::expand::Expansion;
-use super::{Contents, Returns};
+use super::expansion::Expansion;
+use super::model::{Contents, Returns};
 use crate::ir::{Action, BinaryOp, Case, Comparison, Exit, ExprId, Extent, Place, RegId, Scalar};
-use crate::target::Hidden;
+use crate::target::call::Hidden;
 
 impl Expansion<'_, '_, '_> {
     pub fn returns(&mut self, returns: Returns) {

@@ -1,12 +1,12 @@
 //! The C library (C11 clause 7, with the usual POSIX and BSD additions), compilers' builtins and
 //! the C++ run-time library.
 
-use super::Effect::*;
-use super::Returns::*;
-use super::Size::*;
-use super::Stream::{Given, In, Out};
-use super::Values::{Following, Listed};
-use super::{Contents, Model, Rest, Returns, STREAMS};
+use super::model::Effect::*;
+use super::model::Returns::*;
+use super::model::Size::*;
+use super::model::Stream::{Given, In, Out};
+use super::model::Values::{Following, Listed};
+use super::model::{Contents, Model, Rest, Returns, STREAMS};
 
 const NATURAL: Returns = Between(0, i64::MAX);
 const COUNT_OR_EOF: Returns = Between(-1, i64::MAX);

@@ -1,7 +1,7 @@
 //! Formats, and streams that end in the program's own device functions.
 
-use super::expand::Expansion;
-use super::{Arg, STREAMS, Stream, Values};
+use super::expansion::Expansion;
+use super::model::{Arg, STREAMS, Stream, Values};
 use crate::ir::{Action, Comparison, ExprId, Extent, Op, Place, Scalar, ScalarKind};
 
 /// What one argument after a format is for.

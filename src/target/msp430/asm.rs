@@ -2,12 +2,11 @@
 
 mod parse;
 
+use parse::{Base, Operand, Operation, Statement};
 use rustc_hash::FxHashMap;
 
-use super::WORD;
-use super::status::{self, GIE, MOVES_STACK, Status};
+use super::status::{self, GIE, MOVES_STACK, Status, WORD};
 use crate::ir::{Action, Asm, BinaryOp, ExprId, Instruction, Op, Place, Scalar, Writer};
-use parse::{Base, Operand, Operation, Statement};
 
 /// Ends a template whose last instruction is not followed by an access of C's at once.
 const FOLLOWED: &str = "\n; followed";

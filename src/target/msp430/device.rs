@@ -1,8 +1,8 @@
 //! One device's entry in the generated table.
 
+use crate::target::hardware::{Bits, Register};
 use crate::target::notation::bits;
 pub use crate::target::notation::hex;
-use crate::target::{Bits, Register};
 
 const TABLE: &str = include_str!("devices.generated.txt");
 

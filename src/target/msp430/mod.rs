@@ -9,15 +9,17 @@ pub mod machine_code;
 mod registers;
 mod status;
 
-use super::{Bits, Idioms, LibraryCall, Priority, Register, Target, Unmapped, Vector, libc};
-use crate::ir::{
-    Asm, Function, Instruction, Linkage, Omission, Op, Program, Scalar, Storage, Writer,
-};
 use device::Device;
 use registers::Registers;
 use status::Status;
 
-const WORD: Scalar = Scalar::unsigned(16);
+use super::call::LibraryCall;
+use super::hardware::{Bits, Priority, Register, Unmapped, Vector};
+use super::interface::{Idioms, Target};
+use super::libc;
+use crate::ir::{
+    Asm, Function, Instruction, Linkage, Omission, Op, Program, Scalar, Storage, Writer,
+};
 
 pub struct Msp430 {
     device: Device,

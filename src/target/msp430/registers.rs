@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::device::{Device, half, hex};
 use crate::ir::{Function, Object, ObjectId, Op, PatchValue, Program, Storage};
-use crate::target::Bits;
+use crate::target::hardware::Bits;
 
 /// No device has a peripheral at or above this address.
 const IO_END: u32 = 0x1000;

@@ -1,12 +1,14 @@
 //! The status register, and the intrinsics that reach it, after TI's `in430.h` and mspgcc's
 //! `intrinsics.h`. Of its bits only GIE is followed.
 
-use super::WORD;
 use crate::ir::{Action, BinaryOp, Exit, ExprId, Op, Place, Scalar, Writer};
+use crate::target::call::LibraryCall;
+use crate::target::hardware::{Bits, Unmapped};
 use crate::target::libc::Effect::Remark;
 use crate::target::libc::Model;
 use crate::target::libc::Returns::{Any, Argument};
-use crate::target::{Bits, LibraryCall, Unmapped, constant_of};
+
+pub const WORD: Scalar = Scalar::unsigned(16);
 
 pub const GIE: u64 = 0x08;
 const CPUOFF: u64 = 0x10;
@@ -158,7 +160,7 @@ pub fn nop(out: &mut Writer) {
 pub fn bits_of(value: ExprId, out: &Writer) -> Option<u64> {
     match out.body.exprs[value].op {
         Op::Binary(BinaryOp::Or, left, right) => Some(bits_of(left, out)? | bits_of(right, out)?),
-        _ => constant_of(out.body, value).map(|bits| bits as u64),
+        _ => out.body.constant(value).map(|bits| bits as u64),
     }
 }
 

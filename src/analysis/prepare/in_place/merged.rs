@@ -5,7 +5,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Site;
 use crate::analysis::region;
 use crate::ir::{Action, BlockId, Body, Exit, FunctionId, Linkage, Op, Place, Program, Table};
 
@@ -159,3 +158,6 @@ impl<'a> Graph<'a> {
         reached
     }
 }
+
+/// An instruction, by its function, block and index.
+pub type Site = (FunctionId, BlockId, usize);

@@ -4,29 +4,12 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
-use super::{Cells, Content};
+use super::Cells;
+use super::cell::{Content, Enable, OnWrite};
 use crate::analysis::region::Region;
 use crate::domain::{Value, Var};
 use crate::ir::Scalar;
 use crate::target::{Bits, Priority, Quirk, Register, Vector};
-
-/// An enable bit, as one register shows it.
-#[derive(Clone, Copy)]
-pub struct Enable {
-    pub mask: u8,
-    pub clears_itself: bool,
-    pub on_write: OnWrite,
-}
-
-/// What a write of the register does to the bit.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum OnWrite {
-    Stores,
-    /// A one sets it, and a zero does nothing.
-    Sets,
-    /// A one clears it, and a zero does nothing.
-    Clears,
-}
 
 impl Cells {
     /// The enable bits that a register's cell holds.

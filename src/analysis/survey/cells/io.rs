@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
-use super::{Cells, Content, access_bytes};
+use super::Cells;
+use super::cell::Content;
 use crate::analysis::prepare::Unit;
-use crate::analysis::region::{Offsets, Region};
+use crate::analysis::region::{Offsets, Region, access_bytes};
 use crate::analysis::survey::points_to::PointsTo;
 use crate::domain::{Value, Var};
 use crate::ir::Scalar;

@@ -1,9 +1,9 @@
 //! How values flow between variables, and the thresholds and packs that follow from it.
 
-use super::{HintTable, Node, Numbers};
-use crate::analysis::survey::cursors::{Clues, Cursors};
-use crate::ir::{Comparison, FunctionId, Table};
 use smallvec::SmallVec;
+
+use crate::analysis::survey::cursors::Clues;
+use crate::ir::Comparison;
 
 pub const MOST_THRESHOLDS: usize = 12;
 pub const MOST_CONSTANTS: usize = 4;
@@ -91,7 +91,8 @@ impl Graph {
         );
     }
 
-    pub fn solve(mut self, first: Table<FunctionId, Node>) -> HintTable {
+    /// Sends the constants, thresholds and uses as an index along the flows.
+    pub fn solve(&mut self) {
         spread(&mut self.constants, &self.into, MOST_CONSTANTS);
         for (source, comparison, other) in std::mem::take(&mut self.tests) {
             for constant in self.constants[other.node].clone() {
@@ -114,18 +115,9 @@ impl Graph {
                     .filter(|&from| !std::mem::replace(&mut self.is_index[from], true)),
             );
         }
-        HintTable {
-            first,
-            packs: self.packs(),
-            thresholds: self.thresholds,
-            is_index: self.is_index,
-            clues: Clues { into: self.into, from: self.from, ..self.clues },
-            cursors: Cursors::default(),
-            switches: Default::default(),
-        }
     }
 
-    fn packs(&mut self) -> Vec<Option<u32>> {
+    pub fn packs(&mut self) -> Vec<Option<u32>> {
         fn leader(leaders: &mut [Node], mut node: Node) -> Node {
             while leaders[node] != node {
                 leaders[node] = leaders[leaders[node]];
@@ -153,3 +145,8 @@ impl Graph {
             .collect()
     }
 }
+
+/// A cell, a register or a function's result.
+pub type Node = usize;
+
+pub type Numbers = SmallVec<[i128; 2]>;

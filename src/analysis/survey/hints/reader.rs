@@ -1,10 +1,11 @@
 //! Reads the flows, tests and subscripts out of a function.
 
-use super::Node;
-use super::graph::{Graph, MOST_CONSTANTS, MOST_THRESHOLDS, Source, add};
+use smallvec::SmallVec;
+
+use super::graph::{Graph, MOST_CONSTANTS, MOST_THRESHOLDS, Node, Source, add};
 use crate::analysis::prepare::Unit;
-use crate::analysis::region::{self, FAR, Region};
-use crate::analysis::survey::cells::{Cells, access_bytes};
+use crate::analysis::region::{self, FAR, Region, access_bytes};
+use crate::analysis::survey::cells::Cells;
 use crate::analysis::survey::cursors::{Slot, Subscript};
 use crate::analysis::survey::effects::{Scope, positions};
 use crate::analysis::survey::points_to::PointsTo;
@@ -13,7 +14,6 @@ use crate::analysis::update;
 use crate::ir::{
     Action, BinaryOp, BlockId, Body, Comparison, Exit, ExprId, FunctionId, Id, Op, RegId, Table,
 };
-use smallvec::SmallVec;
 
 const COPIED: u8 = 0;
 const COMPARED: u8 = 1;

@@ -5,28 +5,15 @@
 //! enable bit serves as such a pointer too: while it is set, the flags are as its handler needs them.
 
 use std::cell::LazyCell;
-use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Congruence, Fact, Template};
+use crate::domain::env::fact::{Case, Congruence, Fact, Template};
 use crate::domain::env::{Env, Hints};
 use crate::domain::residues::Residues;
 use crate::domain::{Cmp, Linear, Value, Var};
 
 const MOST_CASES: usize = 4;
-
-/// What else holds if `pointer` is not null.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(in crate::domain::env) struct Case {
-    pub pointer: Var,
-    /// The pointer, and the variables of the facts.
-    pub vars: SmallVec<[Var; 4]>,
-    pub facts: Vec<Fact>,
-}
-
-/// Sorted by pointer. Absent when there are none.
-pub(in crate::domain::env) type Cases = Option<Rc<[Case]>>;
 
 /// The hints for a union of two states in which a pointer is not null.
 struct Given<'a> {

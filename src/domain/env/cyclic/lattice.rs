@@ -2,7 +2,8 @@
 
 use std::cell::{LazyCell, OnceCell};
 
-use super::{Env, Fact, Template};
+use super::Env;
+use crate::domain::env::fact::{Fact, Template};
 use crate::domain::octagon::Vars;
 use crate::domain::residues::Residues;
 use crate::domain::{Hints, Linear, Var};

@@ -5,7 +5,8 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Congruence, Env, Fact, LARGEST_FACTOR};
+use super::Env;
+use crate::domain::env::fact::{Congruence, Fact, LARGEST_FACTOR};
 use crate::domain::residues::{Residues, divide, gcd};
 use crate::domain::{Linear, Literal, Var};
 

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Env, Fact};
+use super::Env;
+use crate::domain::env::fact::Fact;
 use crate::domain::octagon::Vars;
 use crate::domain::residues::{Residues, gcd};
 use crate::domain::{Linear, Var};

@@ -1,10 +1,9 @@
 //! The instruction set and the directives: from statements to [`Step`]s.
 
 use super::operand::Operands;
+use super::step::{Address, Condition, Source, Space, Step};
 use super::text::{Item, Statement, items};
-use super::{
-    Address, Byte, Condition, Location, Source, Space, Step, TMP, Value, Z, ZERO, is_reduced,
-};
+use super::value::{Byte, Location, TMP, Value, Z, ZERO};
 use crate::ir::{BinaryOp, Writer};
 use crate::target::avr::device::{Device, INTERRUPT_BIT, SREG};
 use crate::target::literal::number;
@@ -495,7 +494,7 @@ impl Decoder<'_, '_, '_> {
     fn size(&self, item: &Item) -> Option<i64> {
         let Item::Statement(statement) = item else { return Some(0) };
         match statement.mnemonic.as_str() {
-            "lds" | "sts" if is_reduced(self.device) => Some(2),
+            "lds" | "sts" if self.device.is_reduced() => Some(2),
             "lds" | "sts" | "jmp" | "call" => Some(4),
             "rjmp" | "rcall" if self.has_either_jump => None,
             mnemonic => (!mnemonic.starts_with('.')).then_some(2),

@@ -3,17 +3,16 @@
 //! Within a block, the contents of registers are followed byte by byte. Where control flow meets,
 //! each register that the template changes passes through a *home*, a register of the IR.
 
-use super::operand::{Operands, fold};
-use super::registers::{Registers, byte_expr, join, value_expr};
-use super::wide::Wide;
-use super::{
-    Address, Byte, Condition, Location, NAMED_REGISTERS, Source, Space, Step, TMP, Value, Z, ZERO,
-};
-use crate::ir::{Action, BinaryOp, BlockId, Exit, ExprId, Op, Place, RegId, Scalar, Writer};
-use crate::target::avr::POINTER;
-use crate::target::avr::device::{Device, SPH, SPL};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+use super::operand::{Operands, fold};
+use super::registers::{Registers, byte_expr, join, value_expr};
+use super::step::{Address, Condition, Source, Space, Step};
+use super::value::{Byte, Location, NAMED_REGISTERS, TMP, Value, Z, ZERO};
+use super::wide::Wide;
+use crate::ir::{Action, BinaryOp, BlockId, Exit, ExprId, Op, Place, RegId, Scalar, Writer};
+use crate::target::avr::device::{Device, POINTER, SPH, SPL};
 
 /// Where the ABI passes arguments, at most one in each pair.
 const ARGUMENTS: Range<Location> = 8..26;

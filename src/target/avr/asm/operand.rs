@@ -1,16 +1,13 @@
 //! Reads an instruction's operands: registers, pointers and expressions.
 
+use rustc_hash::FxHashMap;
+
 use super::registers::{byte_expr, value_expr};
 use super::text::is_name_character;
-use super::{
-    Byte, Location, NAMED_REGISTERS, OPERAND_BYTES, TMP, Value, X, Y, Z, ZERO, is_reduced,
-};
+use super::value::{Byte, Location, NAMED_REGISTERS, OPERAND_BYTES, TMP, Value, X, Y, Z, ZERO};
 use crate::ir::{Asm, BinaryOp, ExprId, Op, RegId, Scalar, Writer};
-use crate::target::avr::POINTER;
-use crate::target::avr::device::{Device, SPH, SPL, SREG};
-use crate::target::constant_of;
+use crate::target::avr::device::{Device, POINTER, SPH, SPL, SREG};
 use crate::target::literal::number;
-use rustc_hash::FxHashMap;
 
 /// Bounds the recursion on parentheses and unary operators.
 const MAX_NESTING: u32 = 32;
@@ -88,8 +85,8 @@ impl<'a> Operands<'a> {
                     .unwrap_or(NAMED_REGISTERS + index * OPERAND_BYTES),
             };
             let input = operand.input.map(|input| {
-                let value = match constant_of(out.body, input) {
-                    Some(constant) => Value::constant(constant),
+                let value = match out.body.constant(input) {
+                    Some(constant) => Value::constant(constant as i64),
                     None if matches!(out.body.exprs[input].op, Op::Object(_) | Op::Function(_)) => {
                         Value::of(input)
                     }
@@ -104,7 +101,7 @@ impl<'a> Operands<'a> {
             list.push(Operand { location, input, output, mentioned: false, is_memory });
         }
         let (defined, symbols) = Default::default();
-        let (io_offset, is_reduced) = (device.io_offset.into(), is_reduced(device));
+        let (io_offset, is_reduced) = (device.io_offset.into(), device.is_reduced());
         Self { list, defined, symbol, symbols, io_offset, is_reduced, declared }
     }
 

@@ -1,9 +1,10 @@
 //! The processor's registers while a template runs, and their contents as IR expressions.
 
-use super::{Byte, Location, Value};
-use crate::ir::{BinaryOp, ExprId, Op, Scalar, ScalarKind, Writer};
-use crate::target::avr::POINTER;
 use rustc_hash::FxHashMap;
+
+use super::value::{Byte, Location, Value};
+use crate::ir::{BinaryOp, ExprId, Op, Scalar, ScalarKind, Writer};
+use crate::target::avr::device::POINTER;
 
 /// Those that are absent are unknown.
 #[derive(Default)]

@@ -3,7 +3,8 @@
 //! As one access, a pointer in memory stays whole, and the analysis sees that it can tear. Only steps
 //! that stay within the registers may lie between them, so no two effects change their order.
 
-use super::{Address, Space, Step, Value};
+use super::step::{Address, Space, Step};
+use super::value::Value;
 use crate::target::avr::device::Device;
 
 /// The widest scalar of the IR.

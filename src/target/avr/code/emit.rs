@@ -13,8 +13,8 @@ use crate::ir::{
     Action, BinaryOp, BlockId, Body, Comparison, Exit, ExprId, Op, Place, RegId, Scalar, Table,
     Writer,
 };
-use crate::target::avr::POINTER;
-use crate::target::{Image, Lifted, Routine};
+use crate::target::avr::device::POINTER;
+use crate::target::image::{Image, Lifted, Routine};
 
 const BYTE: Scalar = Scalar::BYTE;
 const WORD: Scalar = Scalar::unsigned(16);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::instruction::{Address, Destination, Instruction, Operand, decode, size, word_at};
 use crate::ir::FunctionId;
-use crate::target::{CodeAddress, Image, Referent, Refusal};
+use crate::target::image::{CodeAddress, Image, Referent, Refusal};
 
 /// A routine with more instructions than this would slow the analysis down.
 const MOST_STEPS: usize = 4096;

@@ -5,10 +5,12 @@
 //! followed, and `emit` writes the IR of the effects and of just the values that those need.
 
 mod arithmetic;
+mod calls;
 mod emit;
 mod execute;
 mod flow;
 pub mod instruction;
+mod machine;
 mod pointers;
 mod run;
 pub mod scan;
@@ -16,7 +18,7 @@ mod values;
 mod walk;
 
 use super::device::Device;
-use crate::target::{Image, Lifted, Refusal, Routine};
+use crate::target::image::{Image, Lifted, Refusal, Routine};
 
 pub(super) fn lift(device: &Device, image: &Image, routine: &Routine) -> Result<Lifted, Refusal> {
     let blocks = flow::blocks(image, routine.entry)?;

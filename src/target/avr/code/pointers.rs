@@ -8,7 +8,7 @@ use super::run::{Effect, Run};
 use super::values::{Node, Value};
 use crate::ir::{LayoutId, Op, Program, Scalar, ScalarKind, Shape};
 use crate::target::avr::device::Device;
-use crate::target::{Image, Refusal, Routine};
+use crate::target::image::{Image, Refusal, Routine};
 
 const LOST: &str = "uses a pointer that cannot be followed";
 const UNNAMED: &str = "has an address that the executable shows only as a number";

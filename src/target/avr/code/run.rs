@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::arithmetic::Flags;
 use super::values::{Node, Value, Values};
 use crate::ir::Scalar;
-use crate::target::CodeAddress;
+use crate::target::image::CodeAddress;
 
 /// One word for a value of two bytes, or else its bytes from the least significant on.
 pub type Pieces = Vec<Value>;

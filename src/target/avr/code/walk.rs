@@ -5,12 +5,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::execute::Machine;
 use super::flow::Block;
+use super::machine::Machine;
 use super::run::{Run, State};
 use super::values::Node;
 use crate::target::avr::device::Device;
-use crate::target::{Image, Refusal, Routine};
+use crate::target::image::{Image, Refusal, Routine};
 
 pub fn run(
     device: &Device,

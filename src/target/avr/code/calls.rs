@@ -1,11 +1,11 @@
 //! Entry, return and calls of C, by the avr-gcc ABI.
 
-use super::{Machine, Verdict};
+use super::instruction::{Register, Z};
+use super::machine::{Machine, Verdict};
+use super::run::{Effect, Pieces};
+use super::values::{Node, Value};
 use crate::ir::{FunctionId, Scalar};
-use crate::target::Referent;
-use crate::target::avr::code::instruction::{Register, Z};
-use crate::target::avr::code::run::{Effect, Pieces};
-use crate::target::avr::code::values::{Node, Value};
+use crate::target::image::Referent;
 
 const ZERO: Register = 1;
 /// Arguments are laid out downwards from here, as far as r8.
@@ -56,7 +56,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn function(&mut self, id: FunctionId, is_nested: bool) -> Verdict {
+    pub fn function(&mut self, id: FunctionId, is_nested: bool) -> Verdict {
         let function = &self.image.program.functions[id];
         if !(self.image.is_plain)(id) {
             return Err("calls a function that takes a struct or a variable number of arguments");
@@ -73,7 +73,7 @@ impl Machine<'_> {
     }
 
     /// The callee's type is not known, so any argument may be anything that a register holds.
-    pub(super) fn call_through_z(&mut self) {
+    pub fn call_through_z(&mut self) {
         let (callee, mut any) = (self.pair(Z), self.unknown());
         for register in 8..ARGUMENTS_END {
             any = self.run.values.add(Node::Opaque(any, self.state.registers[register]));
@@ -97,7 +97,7 @@ impl Machine<'_> {
     }
 
     /// The analysis itself turns interrupts on at the end of a handler.
-    pub(super) fn leave(&mut self, is_reti: bool, is_nested: bool) -> Verdict {
+    pub fn leave(&mut self, is_reti: bool, is_nested: bool) -> Verdict {
         if is_reti && !self.device.has_levels && (is_nested || !self.routine.is_handler) {
             self.set_interrupt_flag(true);
         }

@@ -1,11 +1,6 @@
-//! The reduction of interval, known bits and congruence by each other.
+//! Known bits and congruences of keys, each on its own.
 
-use super::Int;
 use crate::domain::IntType;
-
-/// Rounds to look for a number that has both the bits and the stride. In general that is a subset
-/// sum problem; this many rounds solve every 8-bit case.
-const SEARCH_ROUNDS: u32 = 96;
 
 /// Known bits. `ones` and `unknown` are disjoint.
 #[derive(Clone, Copy)]
@@ -41,7 +36,7 @@ impl Bits {
 
     /// The least pattern from `start` on that has these bits.
     #[inline]
-    fn at_least(self, start: u64) -> Option<u64> {
+    pub(super) fn at_least(self, start: u64) -> Option<u64> {
         let wrong = (start ^ self.ones) & !self.unknown;
         if wrong == 0 {
             return Some(start);
@@ -54,7 +49,7 @@ impl Bits {
     }
 
     #[inline]
-    fn at_most(self, start: u64) -> Option<u64> {
+    pub(super) fn at_most(self, start: u64) -> Option<u64> {
         Self::new(!self.ones, self.unknown).at_least(!start).map(|found| !found)
     }
 }
@@ -97,47 +92,10 @@ impl Grid {
     }
 
     /// How far `key` is above the nearest point at or below it.
-    fn excess(self, key: u64) -> u64 {
+    pub(super) fn excess(self, key: u64) -> u64 {
         let distance = key.abs_diff(self.anchor) % self.stride;
         if key >= self.anchor || distance == 0 { distance } else { self.stride - distance }
     }
-}
-
-/// The reduced form of the keys in `lo..=hi` that are on `grid` and have `bits`.
-pub(super) fn reduce(ty: IntType, lo: u64, hi: u64, grid: Grid, bits: Bits) -> Option<Int> {
-    let single = |key: u64| {
-        let member = lo <= key && key <= hi && grid.admits(key) && bits.admits(key);
-        member.then(|| Int::of_key(ty, key))
-    };
-    if grid.stride == 0 {
-        return single(grid.anchor);
-    }
-    let low_bits = Bits::new(grid.anchor, u64::MAX << grid.stride.trailing_zeros());
-    let bits = bits.meet(low_bits)?;
-    if bits.unknown == 0 {
-        return single(bits.ones);
-    }
-    let step = 1 << bits.unknown.trailing_zeros();
-    if grid.stride.is_power_of_two() {
-        return Int::of_members(ty, bits.at_least(lo)?, bits.at_most(hi)?, step, bits.unknown);
-    }
-    let grid = grid.meet(Grid { anchor: bits.ones, stride: step })?;
-    if grid.stride == 0 {
-        return single(grid.anchor);
-    }
-    let (mut least, mut most) = (lo, hi);
-    for _ in 0..SEARCH_ROUNDS {
-        (least, most) = (bits.at_least(least)?, bits.at_most(most)?);
-        let (under, over) = (grid.excess(least), grid.excess(most));
-        if least > most || (under == 0 && over == 0) {
-            return Int::of_members(ty, least, most, grid.stride, bits.unknown);
-        }
-        if under != 0 {
-            least = least.checked_add(grid.stride - under)?;
-        }
-        most = most.checked_sub(over)?;
-    }
-    reduce(ty, least, most, grid, Bits::ANY.keyed(ty))
 }
 
 /// All bits from the highest one of `pattern` down.
