@@ -95,7 +95,8 @@ impl<'a> Engine<'a> {
             self.summaries.closures.insert(key, closure.clone(), is_provisional);
             closure
         });
-        if closure.exit != closure.entry {
+        // Even where the handlers leave their part as it was, they may break its relations to the rest.
+        if closure.exit != closure.entry || passed.is_cut {
             let mut settled = env.clone();
             // The closure includes the state itself, so the two always have something in common.
             if passed.put_back(&mut settled, &closure.entry, &closure.exit, &closure.effect.writes)

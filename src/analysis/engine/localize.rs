@@ -30,6 +30,8 @@ pub struct Passed {
     pub env: Env,
     /// Each ghost, and the variable that it stands for.
     ghosts: SmallVec<[(Var, Var); GHOSTS]>,
+    /// A variable that stayed behind may be related to a cell that may be written.
+    pub is_cut: bool,
 }
 
 impl Engine<'_> {
@@ -42,23 +44,24 @@ impl Engine<'_> {
         let is_probed = probe.is_in(env)
             && (probe.lies_in(env, &self.survey.cells, &footprint.cells)
                 || !env.neighbours(is_affected, |var| var == probe.offset).is_empty());
+        let mut is_cut = true;
         if carry == Carry::Related {
             // The offset of a pointer that may point anywhere says nothing worth another analysis.
             let is_vague = |var| env.get(var).is_some_and(|it| it.addresses().len() > MOST_TARGETS);
             let is_carried = |var| var == probe.offset || is_probed && var == vars.origin();
-            let outside = env.neighbours(is_affected, |var| {
-                !has(&footprint.cells, var)
-                    && !vars.is_argument(var)
-                    && !is_carried(var)
-                    && !is_vague(var)
+            let mut outside = env.neighbours(is_affected, |var| {
+                !has(&footprint.cells, var) && !vars.is_argument(var) && !is_carried(var)
             });
+            let related = outside.len();
+            outside.retain(|&var| !is_vague(var));
             let skipped = outside.len().saturating_sub(GHOSTS);
             ghosts.extend(
                 outside[skipped..].iter().enumerate().map(|(index, &var)| (vars.ghost(index), var)),
             );
+            is_cut = ghosts.len() < related;
         }
         if ghosts.is_empty() && arguments == 0 && !is_probed {
-            return Passed { env: env.restrict(&footprint.cells), ghosts };
+            return Passed { env: env.restrict(&footprint.cells), ghosts, is_cut };
         }
         let arguments =
             (0..arguments).map(|index| (vars.argument(index), vars.register(RegId(index as u32))));
@@ -71,7 +74,7 @@ impl Engine<'_> {
         }
         let mut env = env.restrict(&kept);
         env.rename(&renamed);
-        Passed { env, ghosts }
+        Passed { env, ghosts, is_cut }
     }
 }
 
