@@ -39,6 +39,16 @@ pub fn source(body: &Body, instructions: &[Instruction], index: usize) -> Option
     None
 }
 
+/// The operator of the store at `index`, if it is `read | mask` or `read & mask`, whatever the mask.
+pub fn masking(body: &Body, instructions: &[Instruction], index: usize) -> Option<BinaryOp> {
+    let Action::Store { value, .. } = instructions[index].action else { return None };
+    let Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), left, right) = body.uncast(value) else {
+        return None;
+    };
+    let read = Op::Reg(source(body, instructions, index)?);
+    [left, right].into_iter().any(|operand| body.uncast(operand) == read).then_some(op)
+}
+
 /// What the constants in an expression alone say of its bits.
 pub fn constant_bits(body: &Body, expr: ExprId) -> Known {
     let mask = body.exprs[expr].ty.mask();

@@ -21,6 +21,11 @@ pub struct Guard {
 }
 
 impl Guard {
+    /// The bits that the test has seen set.
+    pub fn ones(&self) -> u64 {
+        self.holds.ones()
+    }
+
     pub fn allows_all(&self, values: &Int) -> bool {
         values.cast(self.holds.ty()).leq(&self.holds)
             && self.excluded.is_none_or(|excluded| !values.cast(self.holds.ty()).contains(excluded))

@@ -3,6 +3,9 @@
 //!
 //! It works bit by bit, so it is silent where the handler changes only bits that the store forces
 //! anyway. It is also silent where the compiler makes one instruction of the update.
+//! [`flags`] has the one case in which the store does not depend on the read.
+
+mod flags;
 
 use super::conflict::Conflict;
 use super::finding::Check;
@@ -45,7 +48,11 @@ pub fn check(review: &mut Review) {
             }
             _ => false,
         };
-        if reads.is_empty() || is_compare_and_swap(review, point, access) || is_one_step(&reads) {
+        if reads.is_empty() {
+            flags::check(review, point, access);
+            continue;
+        }
+        if is_compare_and_swap(review, point, access) || is_one_step(&reads) {
             continue;
         }
         let found = reads.iter().find_map(|read| {

@@ -10,8 +10,8 @@ use super::registers::{Definition, Uses, uses};
 use super::review::{Point, Review};
 use super::walk::{Direction, Then};
 use crate::analysis::facts::{Access, Site};
-use crate::analysis::update::BitUse;
-use crate::ir::{Action, BinaryOp, Op};
+use crate::analysis::update::{self, BitUse};
+use crate::ir::Action;
 
 pub fn check(review: &mut Review) {
     if !review.is_on(Check::StaleCheck) {
@@ -70,27 +70,17 @@ fn is_trusted(uses: Uses) -> bool {
 
 /// Whether the read serves only to put other bits back.
 fn is_incidental(review: &Review, point: Point, access: &Access) -> bool {
-    let instructions = &review.body(point).blocks[point.site.block].instructions;
+    let body = review.body(point);
+    let instructions = &body.blocks[point.site.block].instructions;
     let next = Point { site: Site { index: point.site.index + 1, ..point.site }, ..point };
     let only_keeps = |store: &Access| {
         let BitUse { kept, derived } = store.change.usage;
         store.regions == access.regions
             && derived != 0
-            && (kept == derived || is_masked(review, point, next))
+            && (kept == derived
+                || update::masking(body, instructions, next.site.index as usize).is_some())
     };
     (next.site.index as usize) < instructions.len() && review.accesses_at(next).any(only_keeps)
-}
-
-/// Whether a store is `read | mask` or `read & mask`, whatever the mask.
-fn is_masked(review: &Review, read: Point, store: Point) -> bool {
-    let (body, register) = (review.body(read), review.facts.instruction(read.site).action.result());
-    let Action::Store { value, .. } = review.facts.instruction(store.site).action else {
-        return false;
-    };
-    let op @ Op::Binary(BinaryOp::And | BinaryOp::Or, ..) = body.uncast(value) else {
-        return false;
-    };
-    op.operands().any(|operand| Some(body.uncast(operand)) == register.map(Op::Reg))
 }
 
 /// Whether a read flows into a test, or lies in a call whose result is tested.
