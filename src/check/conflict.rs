@@ -1,10 +1,7 @@
 //! Which accesses of handlers conflict with an access.
 
-use rustc_hash::FxHashSet;
-
-use crate::analysis::facts::{Access, Context, EventKind, Facts, Run, Touch, Window};
+use crate::analysis::facts::{Access, Facts, Run, Touch, Window};
 use crate::analysis::region::{Offsets, Region};
-use crate::ir::{ObjectId, Storage};
 
 /// A handler's access to bytes that another access touches, with a write on either side.
 #[derive(Clone, Copy)]
@@ -103,30 +100,4 @@ pub fn near<'a>(facts: &'a Facts, access: &'a Access) -> impl Iterator<Item = Co
 /// The conflict to show: a handler's write says more than its read.
 pub fn most_telling<'a>(conflicts: impl IntoIterator<Item = Conflict<'a>>) -> Option<Conflict<'a>> {
     conflicts.into_iter().min_by_key(|conflict| !conflict.touch.access.is_write)
-}
-
-/// The variables that two contexts access, one of them writing.
-pub fn shared_variables(facts: &Facts) -> Vec<ObjectId> {
-    let mut uses: FxHashSet<(ObjectId, Context, bool)> = FxHashSet::default();
-    for (visit, _, kind) in facts.events() {
-        if let EventKind::Access(access) = kind {
-            uses.extend(
-                access
-                    .regions
-                    .iter()
-                    .map(|region| (region.object, facts.visits[visit].context, access.is_write)),
-            );
-        }
-    }
-    let mut uses: Vec<_> = uses.into_iter().collect();
-    uses.sort_unstable();
-    let is_variable = |id: ObjectId| {
-        let object = &facts.unit.program.objects[id];
-        !object.symbol.link_name.is_empty() && !matches!(object.storage, Storage::Local(_))
-    };
-    let shared = uses.chunk_by(|a, b| a.0 == b.0).filter(|uses| {
-        uses.iter().any(|(_, context, _)| *context != uses[0].1)
-            && uses.iter().any(|(.., is_write)| *is_write)
-    });
-    shared.map(|uses| uses[0].0).filter(|&object| is_variable(object)).collect()
 }

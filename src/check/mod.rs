@@ -74,7 +74,7 @@ pub fn run(
     assertion::check(&mut review);
     atomicity::check(&mut review);
     let without_ir = incomplete::check(&mut review);
-    let shared_variables = conflict::shared_variables(facts).len();
+    let shared_variables = sharing::count_variables(&review);
     let handlers = facts
         .unit
         .handlers

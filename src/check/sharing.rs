@@ -11,7 +11,7 @@ use crate::analysis::facts::{Access, Context, EventKind};
 use crate::analysis::region::Region;
 use crate::analysis::survey::cells::is_latch;
 use crate::domain::Var;
-use crate::ir::{ObjectId, SpanId};
+use crate::ir::{ObjectId, SpanId, Storage};
 use crate::target::{Hidden, Priority};
 
 /// A variable, a field of one, or a register. The elements of an array make one.
@@ -87,18 +87,14 @@ type Touch<'a> = (Point, &'a Access, &'a Region, Var);
 pub fn map(review: &Review, findings: &mut [Finding]) -> Vec<Shared> {
     let (facts, cells) = (review.facts, &review.facts.survey.cells);
     let touches = touches(review);
-    let mut users: FxHashMap<Var, Users> = FxHashMap::default();
-    for &(point, access, _, cell) in &touches {
-        add_user(users.entry(cell).or_default(), facts.visits[point.visit].context, access);
-    }
+    let users = users_by_cell(review, &touches);
     let found = findings_by_cell(review, findings, &touches);
     let mut rows: BTreeMap<Key, Row> = BTreeMap::new();
     let mut names = FxHashMap::default();
     for (point, access, region, cell) in touches {
         let (users, context) = (&users[&cell], facts.visits[point.visit].context);
         let found = found.get(&cell).into_iter().flatten().copied();
-        let is_shared = users.len() > 1 && users.values().any(|[_, writes]| *writes);
-        if !is_shared && found.clone().all(|it| findings[it].self_interrupting().is_none()) {
+        if !is_shared(users) && found.clone().all(|it| findings[it].self_interrupting().is_none()) {
             continue;
         }
         let is_register = region.object == facts.unit.io;
@@ -128,6 +124,31 @@ pub fn map(review: &Review, findings: &mut [Finding]) -> Vec<Shared> {
         map.push(Shared { name, is_register, declaration, uses, protections: row.protections });
     }
     map
+}
+
+/// How many named variables have a part that is shared.
+pub fn count_variables(review: &Review) -> usize {
+    let (facts, users) = (review.facts, users_by_cell(review, &touches(review)));
+    let shared = users.iter().filter(|(_, users)| is_shared(users));
+    let objects: BTreeSet<_> =
+        shared.map(|(&cell, _)| facts.survey.cells[cell].region.object).collect();
+    let is_variable = |&&id: &&ObjectId| {
+        let object = &facts.unit.program.objects[id];
+        !object.symbol.link_name.is_empty() && !matches!(object.storage, Storage::Local(_))
+    };
+    objects.iter().filter(is_variable).count()
+}
+
+fn is_shared(users: &Users) -> bool {
+    users.len() > 1 && users.values().any(|[_, writes]| *writes)
+}
+
+fn users_by_cell(review: &Review, touches: &[Touch]) -> FxHashMap<Var, Users> {
+    let mut users: FxHashMap<Var, Users> = FxHashMap::default();
+    for &(point, access, _, cell) in touches {
+        add_user(users.entry(cell).or_default(), review.facts.visits[point.visit].context, access);
+    }
+    users
 }
 
 fn add_user(users: &mut Users, context: Context, access: &Access) {

@@ -137,3 +137,21 @@ fn a_long_list_of_handlers_goes_on_in_its_own_column() {
     let lines: Vec<_> = outcome.stdout.lines().collect();
     assert_eq!(lines[2].find("TIMER2_OVF_vect"), lines[0].find("WRITTEN BY"), "{outcome}");
 }
+
+#[test]
+fn the_summary_counts_only_the_variables_that_the_map_lists() {
+    let project = Project::new();
+    project.write(
+        "fw.c",
+        "#include <avr/interrupt.h>
+        volatile struct { char ours, theirs; } apart, together;
+        ISR(INT0_vect) { apart.theirs++, together.ours++, together.theirs++; }
+        int main(void) {
+          EIMSK = 1; sei();
+          apart.ours++, PORTB = together.ours, PORTC = together.theirs;
+        }",
+    );
+    let outcome = project.lockless(&format!("map fw.c {FLAGS}")).exited(0);
+    assert!(!outcome.stdout.contains("apart"), "{outcome}");
+    outcome.said(" 1 shared variable,");
+}
