@@ -1,4 +1,4 @@
-//! Compares the device table with every core of simavr. `docs/avr.md` has the figures.
+//! Compares the device table with every core of simavr. `docs/avr-tables.md` has the figures.
 
 use std::collections::BTreeSet;
 use std::ffi::CStr;
