@@ -96,6 +96,8 @@ fn a_statement_is_wrapped_in_a_critical_section() {
             "unsigned now = ticks; OCR1A = now;",
             "unsigned now; @ { now = ticks; } OCR1A",
         ),
+        ("non-atomic", "unsigned now =\n ticks; OCR1A = now;", "now; @ { now =\n ticks; } OCR1A"),
+        ("non-atomic", "unsigned now = /* é */ ticks; OCR1A = now;", "= /* é */ ticks; } OCR1A"),
     ] {
         let text =
             program("volatile unsigned ticks; volatile char jobs;", "ticks++; jobs |= 2;", body);
@@ -105,6 +107,15 @@ fn a_statement_is_wrapped_in_a_critical_section() {
             assert!(fixed.starts_with("#include <avr/interrupt.h>\n#include <util/atomic.h>\n"));
         }
     }
+}
+
+#[test]
+fn clang_shows_a_split_declaration_as_whole_code() {
+    let project = Project::new();
+    let body = "unsigned now = ticks / 2; OCR1A = now;";
+    project.write("a.c", program("volatile unsigned ticks;", "ticks++;", body));
+    let outcome = project.clang(Compile::new(), "-c a.c").succeeded();
+    assert!(outcome.stderr.contains(&format!("; {ATOMIC} {{ now = ticks / 2; }}")), "{outcome}");
 }
 
 #[test]
@@ -130,6 +141,7 @@ fn no_section_goes_around_a_test_a_jump_a_call_or_half_of_an_update() {
         "unsigned a = 1, now = ticks; OCR1A = now + a;",
         "unsigned both[2] = {1, ticks}; OCR1A = both[1];",
         "char old = jobs;\n jobs = old & ~1;",
+        "PORTB = jobs;\n cli();\n jobs = 0;",
         "OCR1A =\n#if 1\n ticks\n#endif\n;",
     ] {
         assert_no_fix(&program(declarations, "ticks++; jobs |= 2;", body));

@@ -17,11 +17,13 @@ pub fn offer(finding: &mut Finding, wrapper: SectionMacro, sources: &mut Sources
         finding.accesses.iter().filter(|it| !it.is_intruder).map(|it| program.spans[it.span]);
     own.all(|access| access.file == span.file && statement.has(access)).then_some(())?;
 
-    let opening = match is_declaration(&statement) {
-        true => after_declarator(&statement, wrapper)?,
-        false => insertion(statement.tokens()[0].start, format!("{} {{ ", wrapper.head)),
+    let closing = insertion(statement.code[statement.last].end, " }");
+    advice(finding)?.edits = if is_declaration(&statement) {
+        let opening = after_declarator(&statement, wrapper)?;
+        joined(text, &opening, &closing).map_or_else(|| vec![opening, closing], |edit| vec![edit])
+    } else {
+        vec![insertion(statement.tokens()[0].start, format!("{} {{ ", wrapper.head)), closing]
     };
-    advice(finding)?.edits = vec![opening, insertion(statement.code[statement.last].end, " }")];
     if let Some(at) = place_for_include(text, &statement, wrapper.header) {
         let edits = vec![insertion(at, format!("#include <{}>{}", wrapper.header, text.newline))];
         let note = Note::new(finding.span, format!("that needs <{}>", wrapper.header));
@@ -53,6 +55,16 @@ fn after_declarator(statement: &Statement, wrapper: SectionMacro) -> Option<Edit
     let is_alone = statement.outermost().all(|(_, token)| !token.is(","));
     (statement.is_free && is_alone && head.iter().all(is_plain))
         .then(|| insertion(name.end, format!("; {} {{ {}", wrapper.head, name.text)))
+}
+
+/// One edit for two on the same line. Clang prints only new text, which then reads as whole code.
+fn joined(text: &Text, first: &Edit, last: &Edit) -> Option<Edit> {
+    let line = text.line(first.end.line).filter(|_| first.end.line == last.start.line)?;
+    let between = line.get(first.end.column as usize - 1..last.start.column as usize - 1)?;
+    let between = str::from_utf8(between).ok()?;
+    let is_plain = between.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
+    let text = [&first.text, between, &last.text].concat();
+    is_plain.then_some(Edit { start: first.start, end: last.end, text })
 }
 
 /// After the last unconditional `#include` above the statement, or else at the top. There is none if
