@@ -86,8 +86,8 @@ type Touch<'a> = (Point, &'a Access, &'a Region, Var);
 
 pub fn map(review: &Review, findings: &mut [Finding]) -> Vec<Shared> {
     let (facts, cells) = (review.facts, &review.facts.survey.cells);
-    let touches = touches(review);
-    let users = users_by_cell(review, &touches);
+    let touches: Vec<_> = touches(review).collect();
+    let users = users_by_cell(review, touches.iter().copied());
     let found = findings_by_cell(review, findings, &touches);
     let mut rows: BTreeMap<Key, Row> = BTreeMap::new();
     let mut names = FxHashMap::default();
@@ -128,7 +128,7 @@ pub fn map(review: &Review, findings: &mut [Finding]) -> Vec<Shared> {
 
 /// How many named variables have a part that is shared.
 pub fn count_variables(review: &Review) -> usize {
-    let (facts, users) = (review.facts, users_by_cell(review, &touches(review)));
+    let (facts, users) = (review.facts, users_by_cell(review, touches(review)));
     let shared = users.iter().filter(|(_, users)| is_shared(users));
     let objects: BTreeSet<_> =
         shared.map(|(&cell, _)| facts.survey.cells[cell].region.object).collect();
@@ -143,9 +143,12 @@ fn is_shared(users: &Users) -> bool {
     users.len() > 1 && users.values().any(|[_, writes]| *writes)
 }
 
-fn users_by_cell(review: &Review, touches: &[Touch]) -> FxHashMap<Var, Users> {
+fn users_by_cell<'a>(
+    review: &Review,
+    touches: impl Iterator<Item = Touch<'a>>,
+) -> FxHashMap<Var, Users> {
     let mut users: FxHashMap<Var, Users> = FxHashMap::default();
-    for &(point, access, _, cell) in touches {
+    for (point, access, _, cell) in touches {
         add_user(users.entry(cell).or_default(), review.facts.visits[point.visit].context, access);
     }
     users
@@ -155,17 +158,19 @@ fn add_user(users: &mut Users, context: Context, access: &Access) {
     users.entry(context).or_default()[usize::from(access.is_write)] = true;
 }
 
-fn touches<'a>(review: &Review<'a>) -> Vec<Touch<'a>> {
-    let (facts, cells, mut touches) = (review.facts, &review.facts.survey.cells, Vec::new());
-    for (visit, site, kind) in facts.events() {
-        let EventKind::Access(access) = kind else { continue };
-        let is_presumed = [facts.unit.root, facts.unit.outside].contains(&facts.function(site));
-        for region in access.regions.iter().filter(|it| !is_presumed && is_shown(review, it)) {
+fn touches<'a>(review: &Review<'a>) -> impl Iterator<Item = Touch<'a>> {
+    let (facts, cells) = (review.facts, &review.facts.survey.cells);
+    let presumed = [facts.unit.root, facts.unit.outside];
+    let accesses = facts.events().filter_map(move |(visit, site, kind)| {
+        let EventKind::Access(access) = kind else { return None };
+        (!presumed.contains(&facts.function(site))).then_some((Point { visit, site }, &**access))
+    });
+    accesses.flat_map(move |(point, access)| {
+        access.regions.iter().filter(|it| is_shown(review, it)).flat_map(move |region| {
             let under = cells.under(region).into_iter().filter(|&cell| cell != cells.flag_cell);
-            touches.extend(under.map(|cell| (Point { visit, site }, &**access, region, cell)));
-        }
-    }
-    touches
+            under.map(move |cell| (point, access, region, cell))
+        })
+    })
 }
 
 /// A finding names one variable. It also stands for the others that its access can reach, as through
